@@ -1,0 +1,1 @@
+"""The engines. NumPy planes go in and come out; napari, Qt, dask and files stay outside."""

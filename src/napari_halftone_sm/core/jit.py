@@ -1,0 +1,28 @@
+"""How every numba kernel is compiled."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile without the GIL, and cache on disk where some folder is writable.
+
+    Kernels allocate nothing, so reference counting is off: its atomic operations would slow every helper call.
+    Threads come from ``parallel.py``, since numba's own workqueue layer aborts when two callers run at once.
+    """
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.njit(**options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile a step of a kernel into its caller. Keep it in the caller's file: the cache watches only that."""
+    return numba.njit(inline="always")(function)
+
+
+def is_compiled(function: Any) -> bool:
+    return bool(function.signatures)

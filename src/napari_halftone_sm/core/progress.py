@@ -1,0 +1,50 @@
+"""What a running engine tells its caller."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One report to a ``progress`` callback. An exception raised by the callback ends the run.
+
+    Attributes
+    ----------
+    fraction : float
+        The share of the work that is done, 0 to 1.
+    stage : str
+        What is happening, such as "compiling" or "annealing".
+    energy : float or None
+        The annealer's energy per pixel, when there is a new value.
+    preview : callable or None
+        Returns a copy of the current plane's dots. Call it only from within the callback.
+    plane : tuple of int
+        The index of the plane in work along the leading axes, then its channel if channels are kept apart.
+    """
+
+    fraction: float
+    stage: str
+    energy: float | None = None
+    preview: Callable[[], np.ndarray] | None = None
+    plane: tuple[int, ...] = ()
+
+
+Report = Callable[[Progress], object]
+
+
+def silent(_: Progress) -> None:
+    """Ignore a report."""
+
+
+def part_of(report: Report | None, index: int, count: int, plane: tuple[int, ...] | None = None) -> Report:
+    """Return a callback for one of ``count`` equal parts of a job."""
+    if report is None:
+        return silent
+
+    def forward(progress: Progress) -> None:
+        fraction = (index + progress.fraction) / count
+        report(replace(progress, fraction=fraction, plane=progress.plane if plane is None else plane))
+
+    return forward

@@ -1,0 +1,1 @@
+"""Inverse halftoning of one plane."""

@@ -1,0 +1,76 @@
+"""Halftones of training scenes, by every method that the network should know."""
+
+from functools import cache
+
+import numpy as np
+from PIL import Image
+
+from napari_halftone_sm.core.anneal.options import checked_options
+from napari_halftone_sm.core.anneal.plane import anneal_plane
+from napari_halftone_sm.core.diffusion import KERNELS, Diffuser
+from napari_halftone_sm.core.masks import threshold_mask, tiled
+from napari_halftone_sm.core.parallel import Team
+
+SHARES = {
+    "pillow": 0.21,
+    "floyd-steinberg": 0.06,
+    "diffusion": 0.11,
+    "perceptual": 0.22,
+    "inoue": 0.05,
+    "bayer": 0.17,
+    "blue-noise": 0.12,
+    "clustered": 0.045,
+    "white-noise": 0.015,
+}
+
+
+def draw_halftone(scene: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the dots, and the threshold under each where the network is to know it."""
+    kind = str(random.choice(list(SHARES), p=list(SHARES.values())))
+    tone = scene.astype(np.float32) / 255
+    if kind == "pillow":
+        return np.array(Image.fromarray(scene).convert("1")), None
+    if kind in ("floyd-steinberg", "diffusion"):
+        kernel = kind if kind in KERNELS else str(random.choice(list(KERNELS)[1:]))
+        return Diffuser(tone.shape[1], kernel, bool(random.random() < 0.7), 2)(tone), None
+    if kind in ("perceptual", "inoue"):
+        return _annealed(tone, kind, random)
+    thresholds = tiled(_mask(kind, random), tone.shape, tuple(random.integers(1024, size=2)))
+    return tone >= thresholds, thresholds if random.random() < 0.82 else None
+
+
+def _annealed(tone: np.ndarray, model: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:
+    options = checked_options(
+        model=model,
+        quality="standard",
+        eye=None if random.random() < 0.94 else str(random.choice(["gaussian", "inoue", "analoui-allebach"])),
+        passes=int(random.choice([48, 1200, 3000], p=[0.2, 0.75, 0.05])),
+        levels=2,
+        gray_levels=256,
+        boundary="reflect",
+        sharpen=False,
+        beta=None,
+        seed=int(random.integers(1 << 32)),
+    )
+    with Team(1) as team:
+        result = anneal_plane(tone, options, team)
+    if random.random() < 0.8:
+        return result.halftone, None
+    return result.halftone, result.mask / np.float32(255) if model == "inoue" else result.mask
+
+
+def _mask(kind: str, random: np.random.Generator) -> np.ndarray:
+    if kind == "bayer":
+        return threshold_mask(kind, int(random.choice([2, 4, 8, 16], p=[0.03, 0.13, 0.7, 0.14])))
+    if kind == "blue-noise":
+        return np.rot90(_named_mask(kind, int(random.choice([32, 64, 96, 128]))), random.integers(4))
+    if kind == "clustered":
+        return _named_mask(
+            kind, int(random.choice([4, 5, 6, 8, 8, 8, 10])), int(random.choice([0, 15, 45, 45, 45, 75]))
+        )
+    return random.random((256, 256), np.float32)
+
+
+@cache
+def _named_mask(name: str, size: int, angle: int | None = None) -> np.ndarray:
+    return threshold_mask(name, size, angle=angle)

@@ -1,0 +1,104 @@
+"""Rebuild the shipped weights: ``python training/train.py``. Run it again to resume after an interruption."""
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+import torch
+from halftones import draw_halftone
+from model import Muon, Network
+from pictures import training_pictures
+from scenes import SIDE, draw_scene
+
+from napari_halftone_sm.core.restore import network
+from napari_halftone_sm.core.restore.features import features
+
+EPOCHS = 320
+STEPS_PER_EPOCH = 100
+SCENES_PER_EPOCH = 128
+BATCHES = ((12, 64),) * 7 + ((4, 112),)  # (patches, side): the large ones teach what lies far from any border
+ERROR_FLOOR = 0.008**2  # keeps flat scenes from outweighing all others
+
+
+def make_examples(pictures: list, random: np.random.Generator) -> np.ndarray:
+    """Return [scene, row, column, channel]: the network's inputs, then the truth's difference from the blur."""
+    examples = []
+    for _ in range(SCENES_PER_EPOCH):
+        scene = draw_scene(pictures, random)
+        channels, blur = features(*draw_halftone(scene, random))
+        example = np.dstack([channels, scene.astype(np.float32) / 255 - blur])
+        if random.random() < 0.08:  # people turn and mirror their halftones
+            example = np.rot90(example[:: random.choice([-1, 1])], random.integers(4))
+        examples.append(example)
+    return np.stack(examples)
+
+
+def draw_batch(examples: np.ndarray, count: int, side: int, random: np.random.Generator) -> torch.Tensor:
+    corners = np.clip(random.integers(-4, SIDE - side + 5, (count, 2)), 0, SIDE - side)
+    scenes = random.choice(len(examples), count, replace=False)
+    patches = [examples[scene, y : y + side, x : x + side] for scene, (y, x) in zip(scenes, corners, strict=True)]
+    return torch.from_numpy(np.stack(patches)).permute(0, 3, 1, 2)
+
+
+def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+    """Return the loss and the mean PSNR. The root over each patch lets smooth scenes count beside busy ones."""
+    with torch.autocast("cpu", torch.bfloat16):
+        outputs = model(batch[:, :-1].bfloat16())
+    squared = (network.CORRECTION_SCALE * outputs[:, 0] - batch[:, -1]) ** 2
+    by_patch = squared.mean((1, 2))
+    log_spread = outputs[:, 1].clamp(-5, 3)
+    surprise = log_spread + (squared.detach() + 1e-6) / (2 * (network.SPREAD_SCALE * log_spread.exp()) ** 2)
+    loss = (by_patch + ERROR_FLOOR).sqrt().mean() / network.SPREAD_SCALE + 0.04 * surprise.clamp(max=20).mean()
+    return loss, -10 * (by_patch.detach() + ERROR_FLOOR).log10().mean()
+
+
+def export(model: Network, path: Path) -> None:
+    layers = {
+        name: value.permute(2, 3, 1, 0) if value.ndim == 4 else value for name, value in model.state_dict().items()
+    }
+    np.savez_compressed(path, **{name: value.contiguous().half().numpy() for name, value in layers.items()})
+
+
+def train(work: Path, output: Path, epochs: int, seed: int, rate: float) -> None:
+    work.mkdir(parents=True, exist_ok=True)
+    pictures = training_pictures(work)
+    torch.manual_seed(seed)
+    model = Network().to(memory_format=torch.channels_last)
+    inner = {name: p for name, p in model.named_parameters() if p.ndim == 4 and not name.startswith("tail")}
+    others = [p for name, p in model.named_parameters() if name not in inner]
+    optimisers = [Muon(list(inner.values()), rate, decay=0.02), torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)]
+    parts, checkpoint, first_epoch = [model, *optimisers], work / f"checkpoint-{seed}-{epochs}.pt", 0
+    if checkpoint.exists():
+        first_epoch, states = torch.load(checkpoint, weights_only=True)
+        for part, state in zip(parts, states, strict=True):
+            part.load_state_dict(state)
+    for epoch in range(first_epoch, epochs):
+        started, random = time.perf_counter(), np.random.default_rng([seed, epoch])
+        examples, scores = make_examples(pictures, random), []
+        for step in range(epoch * STEPS_PER_EPOCH, (epoch + 1) * STEPS_PER_EPOCH):
+            pace = min((step + 1) / 50, 1 - step / (epochs * STEPS_PER_EPOCH))
+            loss, psnr = losses(model, draw_batch(examples, *BATCHES[step % len(BATCHES)], random))
+            model.zero_grad()
+            loss.backward()
+            torch.nn.utils.clip_grad_norm_(model.parameters(), 2.0)
+            for optimiser, peak in zip(optimisers, (rate, rate / 10), strict=True):
+                optimiser.param_groups[0]["lr"] = peak * pace
+                optimiser.step()
+            scores.append(float(psnr))
+        torch.save((epoch + 1, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part"))
+        checkpoint.with_suffix(".part").replace(checkpoint)
+        print(
+            f"epoch {epoch + 1}/{epochs}: {np.mean(scores):.2f} dB, {time.perf_counter() - started:.0f} s", flush=True
+        )
+    export(model, output)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--work", type=Path, default=Path(__file__).parent / "work", help="pictures and checkpoints")
+    parser.add_argument("--output", type=Path, default=Path(network.__file__).with_name("weights.npz"))
+    parser.add_argument("--epochs", type=int, default=EPOCHS)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--rate", type=float, default=0.01, help="peak learning rate")
+    train(**vars(parser.parse_args()))
