@@ -5,9 +5,10 @@ import numpy as np
 from .jit import kernel
 
 # (sigma, weight): the narrow terms space dense dots, and the faint wide one spaces the sparsest.
-REPULSION = ((1.2, 1.0), (1.8, 0.5), (2.8, 0.25), (8.0, 0.001))
+REPULSION = ((1.3, 1.0), (2.4, 0.6), (8.0, 0.001))
 REACH = 24
-SEED_SHARE = 0.002
+SEED_SHARE = 0.03
+LEAST_SEED_DOTS = 20  # fewer would grow into a crystal
 
 
 def blue_noise_ranks(size: int, seed: int = 0) -> np.ndarray:
@@ -16,7 +17,7 @@ def blue_noise_ranks(size: int, seed: int = 0) -> np.ndarray:
     squared = offsets[:, None] ** 2 + offsets**2
     repulsion = np.sum([weight * np.exp(-squared / (2 * sigma**2)) for sigma, weight in REPULSION], axis=0)
     random = np.random.default_rng(seed)
-    count = max(1, round(SEED_SHARE * size**2))
+    count = max(round(SEED_SHARE * size**2), min(LEAST_SEED_DOTS, size**2 // 4))
     dots = (random.permutation(size**2) < count).reshape(size, size)
     crowding = random.random((size, size)) * 1e-9  # breaks ties without favouring the top left
     _settle(dots, crowding, repulsion, np.empty((2, size), np.int64))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .jit import kernel
-from .tone import fill_holes, halftone_dtype, join_levels, split_tone
+from .tone import fill_holes, join_levels, split_tone
 
 # name: (divisor, weights). The pixel in work is in the middle of the first row.
 KERNELS = {
@@ -28,7 +28,6 @@ class Diffuser:
         self._errors = np.zeros((len(weights), width + 2 * REACH))
         self._line = np.empty(width)
         self._serpentine, self._levels, self._next_row = serpentine, levels, 0
-        self.dtype = halftone_dtype(levels)
 
     def __call__(self, tone: np.ndarray) -> np.ndarray:
         lower, share = split_tone(fill_holes(tone), self._levels)

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -88,7 +88,9 @@ def eye_parameters(name: str) -> dict[str, Any]:
 
 
 def as_eye(eye: Any) -> np.ndarray:
-    """Check a name or an array, and return odd-sized weights of unit sum, centred as SciPy's convolution has it."""
+    """Return odd-sized weights of unit sum, centred as SciPy's convolution has it."""
+    if isinstance(eye, Mapping):
+        eye = eye_kernel(eye.get("name", ""), **{key: value for key, value in eye.items() if key != "name"})
     weights = eye_kernel(eye) if isinstance(eye, str) else np.asarray(eye)
     if weights.dtype.kind not in "biuf":
         raise TypeError(f"eye must be a name or an array of real numbers, not {weights.dtype} values.")

@@ -61,6 +61,10 @@ def threshold_mask(name: str, size: float | None = None, *, angle: float | None 
     else:
         side = checks.whole_number("size", size, *SIZE_LIMITS[name])
         ranks = bayer_matrix(side) if name == "bayer" else _blue_noise_ranks(side)
+    return rank_tones(ranks)
+
+
+def rank_tones(ranks: np.ndarray) -> np.ndarray:
     return ((ranks + 0.5) / ranks.size).astype(np.float32)
 
 
@@ -107,12 +111,17 @@ def _blue_noise_ranks(size: int) -> np.ndarray:
 
 
 def _clustered_ranks(period: float, angle: float) -> np.ndarray:
-    """Rank a cosine spot function, whose two wave vectors make whole numbers of cycles across the tile."""
+    """Find the smallest tile that holds nearly this screen."""
     wanted = complex(math.cos(math.radians(angle)), math.sin(math.radians(angle))) / period
     for side in range(2, 25 * math.ceil(period)):
         along, up = round(wanted.real * side), round(wanted.imag * side)
         if abs(complex(along, up) / side - wanted) <= 0.03 * abs(wanted):
             break
+    return screen_ranks(side, along, up)
+
+
+def screen_ranks(side: int, along: int, up: int) -> np.ndarray:
+    """Rank a cosine spot function whose wave makes whole numbers of cycles along and up a square tile."""
     y, x = np.mgrid[:side, :side]
     phases = (along * x - up * y) % side, (up * x + along * y) % side
     spot = np.round(-sum(np.cos(2 * np.pi * phase / side) for phase in phases), 9)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from . import checks
@@ -24,6 +25,12 @@ def spans(length: int, step: int) -> list[slice]:
 def row_strips(shape: tuple[int, ...], pixels: int = 1 << 17) -> list[slice]:
     """Cut a plane into strips small enough to stay in the cache."""
     return spans(shape[0], max(1, pixels // shape[1]))
+
+
+def alternating_bands(height: int, least_rows: int) -> list[tuple[int, int]]:
+    """Cut rows into one band or an even number, so that odd and even bands alternate across a wrapped border too."""
+    count = max(1, height // least_rows // 2 * 2)
+    return list(pairwise(height * band // count for band in range(count + 1)))
 
 
 class Team:

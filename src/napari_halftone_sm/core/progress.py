@@ -38,13 +38,15 @@ def silent(_: Progress) -> None:
     """Ignore a report."""
 
 
-def part_of(report: Report | None, index: int, count: int, plane: tuple[int, ...] | None = None) -> Report:
-    """Return a callback for one of ``count`` equal parts of a job."""
+def part_of(
+    report: Report | None, index: int, count: int, plane: tuple[int, ...] | None = None, *, length: int = 1
+) -> Report:
+    """Return a callback for ``length`` of the ``count`` equal parts of a job, from part ``index`` on."""
     if report is None:
         return silent
 
     def forward(progress: Progress) -> None:
-        fraction = (index + progress.fraction) / count
+        fraction = (index + length * progress.fraction) / count
         report(replace(progress, fraction=fraction, plane=progress.plane if plane is None else plane))
 
     return forward

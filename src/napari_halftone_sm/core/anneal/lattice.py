@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
-from ..parallel import Team, spans
+from ..parallel import Team, alternating_bands, spans
 from . import couplings as tables
 from .simd import LANES, STAMP_LANES
 from .sweep import NOISE_PERIOD, Grid, sweep_band
@@ -41,7 +40,7 @@ class Lattice:
             margin,
             boundary == "wrap",
         )
-        self._bands = _bands(height, max(LEAST_BAND_ROWS, 2 * reach + 4))
+        self._bands = alternating_bands(height, max(LEAST_BAND_ROWS, 2 * reach + 4))
         self._work_per_pass = height // len(self._bands) * width * max(couplings.size, 512)
 
     def sweep(
@@ -82,11 +81,6 @@ class Lattice:
                 changes += team.map(run, phase[batch])
                 pause()
         return sum(changes)
-
-
-def _bands(height: int, least_rows: int) -> list[tuple[int, int]]:
-    count = max(1, height // least_rows // 2 * 2)  # even, so that bands alternate across a wrapped border too
-    return list(pairwise(height * band // count for band in range(count + 1)))
 
 
 def _aligned_zeros(size: int, dtype: type) -> np.ndarray:

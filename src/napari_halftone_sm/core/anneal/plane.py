@@ -32,9 +32,10 @@ def anneal_plane(
     region: np.ndarray | None = None,
     earlier: np.ndarray | None = None,
     mobility: np.ndarray | None = None,
+    stream: tuple[int, ...] = (),
 ) -> AnnealedPlane:
-    """Anneal or sample one plane. ``Search`` explains ``earlier`` and ``mobility``."""
-    random = np.random.default_rng(options.seed)
+    """Anneal or sample one plane. ``Search`` explains ``earlier`` and ``mobility``; ``stream`` varies the seed."""
+    random = np.random.default_rng([options.seed, *stream])
     energies: list[float] = []
 
     def stage() -> str:
@@ -53,6 +54,6 @@ def anneal_plane(
         raised = Search(problem, random, earlier, mobility).run(watch)
     else:
         raised = sample(problem, options.beta, random, watch)
+    watch(1.0, problem.energy(problem.residual(raised)), lambda: raised)
     halftone, recognized = problem.halftone(raised), problem.recognized(raised)
-    watch(1.0, problem.energy(recognized), lambda: raised)
     return AnnealedPlane(halftone, draw_mask(tone, halftone, options, random, team), recognized, np.array(energies))

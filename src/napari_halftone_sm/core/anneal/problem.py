@@ -41,24 +41,21 @@ class Problem:
 
     def recognized(self, raised: np.ndarray) -> np.ndarray:
         seen = self.filter(self.halftone(raised), self.options.boundary, self.team)
-        if self.options.levels > 2:
-            seen /= self.options.levels - 1
+        seen /= self.options.levels - 1
         return seen
 
     def residual(self, raised: np.ndarray) -> np.ndarray:
         """Return ``eye * halftone - target``, in steps between output levels."""
-        residual = self.recognized(raised)
-        residual -= self.target
-        if self.options.levels > 2:
-            residual *= self.options.levels - 1
+        residual = self.filter(self.halftone(raised), self.options.boundary, self.team)
+        residual -= self.target if self.options.levels == 2 else self.target * (self.options.levels - 1)
         return residual
 
-    def energy(self, recognized: np.ndarray) -> float:
+    def energy(self, residual: np.ndarray) -> float:
         def squares(rows: slice) -> float:
-            error = np.square(recognized[rows] - self.target[rows])
+            error = np.square(residual[rows])
             return float(np.sum(error if self.region is None else error[self.region[rows]], dtype=np.float64))
 
-        return sum(self.team.map(squares, row_strips(self.shape))) * (self.options.gray_levels - 1) ** 2 / self.counted
+        return self.energy_per_step * sum(self.team.map(squares, row_strips(self.shape)))
 
     def threshold_entropy(self, rows: slice = slice(None)) -> np.ndarray:
         """Return the log of how many more of the paper's thresholds raise a site than leave it: (g+1) / (Q-1-g)."""

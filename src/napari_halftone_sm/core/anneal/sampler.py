@@ -29,7 +29,7 @@ def sample(problem: Problem, beta: float, random: np.random.Generator, watch: Wa
     rows_at_once = max(1, WORK_BETWEEN_REPORTS // (width * options.eye.size))
     for passes in spans(options.passes * height, height * math.ceil(options.passes / MOST_ENERGY_REPORTS)):
         done = passes.start / (options.passes * height)
-        watch(done, problem.energy_per_step * float(np.sum(residual[counts] ** 2)), lambda: raised)
+        watch(done, problem.energy(residual), lambda: raised)
         for rows in spans(passes.stop - passes.start, rows_at_once):
             _visit_rows(state, rows.start, rows.stop, beta_per_step, np.uint64(random.integers(1 << 63)))
             watch(done, None, lambda: raised)

@@ -126,11 +126,8 @@ class Search:
         """
         problem, team = self.problem, self.problem.team
         raised = self._read_raised()
-        residual = problem.recognized(raised)
+        residual = problem.residual(raised)
         energy = problem.energy(residual)
-        residual -= problem.target
-        if problem.options.levels > 2:
-            residual *= problem.options.levels - 1
         if not self.mirrors:
             error = raised - problem.share
             residual += problem.filter(error, "constant", team)

@@ -11,7 +11,7 @@ from ..parallel import spans
 CORRECTION_SCALE = 0.1
 SPREAD_SCALE = 0.03
 GRID = 8  # a window must start and end on multiples of this
-REACH = 96  # no output depends on an input further away
+REACH = 80  # no output depends on a dot further away
 PATCH_BYTES = 1 << 21
 
 Weights = dict[str, np.ndarray]

@@ -1,0 +1,176 @@
+"""``anneal``."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..core.anneal.options import Options, checked_options
+from ..core.anneal.plane import AnnealedPlane, anneal_plane
+from ..core.parallel import Team, worker_count
+from ..core.progress import Report
+from ..core.tone import halftone_dtype
+from .sources import as_array
+from .stack import Stack, ToneOptions
+
+RESULT_BYTES, WORKING_BYTES = 9, 24
+
+
+@dataclass(frozen=True, eq=False)
+class Annealed:
+    """What ``anneal`` returns. For a lazy input, each attribute is a dask array.
+
+    Attributes
+    ----------
+    halftone : array
+        bool, with True for white; with more than two levels, uint8 level indices.
+    mask : array
+        Thresholds that give this halftone: ``dither(image, mask)`` with the same levels. They are uint8 levels for the
+        Inoue model and float32 tones for the perceptual one.
+    recognized : array
+        The halftone through the eye, as tone.
+    energy : array
+        The energy per pixel in squared gray levels, from the start to the end of the run, as a mean over the planes.
+        A lazy result has the last value alone.
+    rms_error : float
+        The root of the last energy, in tone: the RMS error within the region.
+    """
+
+    halftone: Any
+    mask: Any
+    recognized: Any
+    energy: Any
+    rms_error: Any
+
+
+def anneal(
+    image: Any,
+    *,
+    model: str = "perceptual",
+    quality: str = "standard",
+    eye: Any = None,
+    levels: int = 2,
+    gray_levels: int = 256,
+    boundary: str = "reflect",
+    region: Any = None,
+    sharpen: bool = False,
+    steady: bool = False,
+    beta: float | None = None,
+    passes: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Report | None = None,
+    **tone: Unpack[ToneOptions],
+) -> Annealed:
+    """Halftone an image by simulated annealing.
+
+    The energy is ``|W * h - target|**2`` for the eye ``W`` and the halftone ``h`` (Inoue, Saika and Okada,
+    "Statistical mechanics of digital halftoning", arXiv:1011.1876, section II B).
+
+    Parameters
+    ----------
+    image : array_like
+        A picture or a stack. A dask or zarr array gives a lazy result.
+    model : {"perceptual", "inoue"}
+        The perceptual target is ``W * image``. The paper's is the image itself, on ``gray_levels`` levels.
+    quality : {"draft", "standard", "best"}
+        How long to cool.
+    eye : str, dict or array, optional
+        A name from ``eye_kernel``, a name with parameters such as ``{"name": "gaussian", "sigma": 2}``, or any
+        point-spread function, which is scaled to unit sum. By default the model's own.
+    levels : int
+        The number of output levels, 2 to 256. Each pixel takes one of the two around its tone.
+    gray_levels : int
+        The paper's Q. Below 256, the image is reduced to so many levels first.
+    boundary : {"reflect", "wrap"}
+        "wrap" gives a pattern that tiles.
+    region : array, optional
+        Nonzero where the error counts: one picture, or one for each plane.
+    sharpen : bool
+        Make the perceptual target the image itself at full precision, so that the dots make up for the eye's blur.
+    steady : bool
+        Take the first axis for time, and keep dots where the scene stands still.
+    beta : float, optional
+        Do not cool: draw a sample of the paper's distribution ``exp(-beta H)``. Inoue model only.
+    passes : int, optional
+        The number of passes over the image, in place of the one that ``quality`` stands for.
+    seed : int
+        The same input, options and seed give the same dots.
+    workers : int, optional
+        Threads; by default one for each core. A lazy input leaves threads to dask.
+    progress : callable, optional
+        Called often with a ``Progress``, except for a lazy input. Raise from it to stop the run.
+    **tone
+        ``in_range``, ``gamma``, ``invert``, ``linear``, ``channel_axis`` and ``per_channel``, as for ``to_gray``.
+
+    Examples
+    --------
+    >>> result = anneal(np.full((64, 64), 0.25), quality="draft")
+    >>> round(float(result.halftone.mean()), 2)
+    0.25
+    """
+    options = checked_options(
+        model=model,
+        quality=quality,
+        eye=eye,
+        passes=passes,
+        levels=levels,
+        gray_levels=gray_levels,
+        boundary=boundary,
+        sharpen=sharpen,
+        beta=beta,
+        seed=seed,
+    )
+    workers = worker_count(workers)
+    if steady and beta is not None:
+        raise ValueError("steady keeps dots from frame to frame, and beta draws them afresh: choose one.")
+    stack = Stack(image, **tone)
+    steady = steady and len(stack.planes) > stack.per_channel
+    regions = None if region is None else _regions(region, stack)
+    if stack.is_lazy:
+        from .annealing_lazily import anneal_lazily
+
+        *pictures, energy = anneal_lazily(stack, options, regions, steady)
+    else:
+        stack.check_memory(RESULT_BYTES if stack.planes else 0, WORKING_BYTES)
+        with Team(workers) as team:
+            *pictures, energy = _anneal_planes(stack, options, regions, steady, team, progress)
+    halftone, mask, recognized = map(stack.as_given, pictures)
+    return Annealed(halftone, mask, recognized, energy, energy[-1] ** 0.5 / (gray_levels - 1))
+
+
+def _anneal_planes(
+    stack: Stack, options: Options, regions: Any, steady: bool, team: Team, progress: Report | None
+) -> AnnealedPlane:
+    results = []
+    if stack.planes:
+        results = [np.empty(stack.shape, t) for t in (halftone_dtype(options.levels), options.mask_dtype, np.float32)]
+    last_frames: dict[tuple[int, ...], Any] = {}
+    energies, weights = [], []
+    for index, report in stack.each_plane(progress):
+        tone, region = stack.tone(index), None if regions is None else np.asarray(regions[index])
+        if steady:
+            from ..core.anneal.mending import anneal_frame  # brings SciPy, which a plain run can do without
+
+            frame = anneal_frame(tone, last_frames.get(index[1:]), options, team, report, region)
+            last_frames[index[1:]], annealed = frame, frame.annealed
+        else:
+            annealed = anneal_plane(tone, options, team, report, region=region)
+        if not stack.planes:
+            return annealed
+        for result, plane in zip(results, annealed, strict=False):
+            result[index] = plane
+        energies.append(annealed.energy)
+        weights.append(math.prod(stack.plane_shape) if region is None else np.count_nonzero(region))
+    return AnnealedPlane(results[0], results[1], results[2], np.average(energies, axis=0, weights=weights))
+
+
+def _regions(region: Any, stack: Stack) -> Any:
+    region = as_array(region, "region")
+    if region.shape[-2:] != stack.plane_shape:
+        raise ValueError(f"region must have the picture's shape {stack.plane_shape}, not {region.shape}.")
+    inside = region if region.dtype == bool else region != 0
+    if isinstance(inside, np.ndarray) and not inside.any():
+        raise ValueError("region is empty: mark the pixels where the error counts, or leave it out.")
+    return stack.as_planes(inside, "region")

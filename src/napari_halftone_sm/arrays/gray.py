@@ -1,0 +1,63 @@
+"""``to_gray``."""
+
+from typing import Any
+
+import numpy as np
+
+from .stack import ChannelAxis, Stack
+
+
+def to_gray(
+    image: Any,
+    *,
+    in_range: tuple[float, float] | None = None,
+    gamma: float = 1.0,
+    invert: bool = False,
+    linear: bool = False,
+    channel_axis: ChannelAxis = "auto",
+    per_channel: bool = False,
+) -> Any:
+    """Return an image as float32 tone, 0 black to 1 white: the coverage that its dots will have.
+
+    Every function that reads an image takes these options.
+
+    Parameters
+    ----------
+    image : array_like
+        The last two axes are the picture and leading ones are planes. A dask or zarr array gives a dask array.
+    in_range : (black, white), optional
+        By default bool, uint8, uint16 and floats within [0, 1] are at full scale, and anything else is stretched from
+        its least to its greatest finite value over the whole stack. NaN stays NaN: a hole, which gets no dot.
+    gamma : float
+        The power to which tone is raised, as by napari's gamma slider.
+    invert : bool
+        Exchange black and white.
+    linear : bool
+        Decode sRGB, so that coverage follows the light that a screen would give.
+    channel_axis : int, None or "auto"
+        The axis of colour. "auto" takes a last axis of 3 or 4, and None says that there is none. Transparency lies
+        over white.
+    per_channel : bool
+        Keep the channels apart, instead of weighing them into gray by Rec. 709.
+
+    Examples
+    --------
+    >>> to_gray(np.array([[0, 1023, 4095]], np.uint16), in_range=(0, 4092)).tolist()
+    [[0.0, 0.25, 1.0]]
+    """
+    stack = Stack(
+        image,
+        in_range=in_range,
+        gamma=gamma,
+        invert=invert,
+        linear=linear,
+        channel_axis=channel_axis,
+        per_channel=per_channel,
+    )
+    if stack.is_lazy:
+        return stack.as_given(stack.lazy_tone())
+    stack.check_memory(4, 4)
+    tone = np.empty(stack.shape, np.float32)
+    for index in np.ndindex(stack.planes):
+        tone[index] = stack.tone(index)
+    return stack.as_given(tone)

@@ -1,0 +1,152 @@
+"""An image of any layout, seen as planes of tone."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from ..core import checks
+from ..core.parallel import row_strips
+from ..core.progress import Report, part_of
+from ..core.tone import ToneMap, luminance, over_white
+from .memory import check_fits
+from .ranges import full_opacity, tone_range
+from .sources import as_array, is_lazy
+
+ChannelAxis = int | Literal["auto"] | None
+
+
+class ToneOptions(TypedDict, total=False):
+    """How values become tone. ``to_gray`` describes these, and every function that reads an image takes them."""
+
+    in_range: tuple[float, float] | None
+    gamma: float
+    invert: bool
+    linear: bool
+    channel_axis: ChannelAxis
+    per_channel: bool
+
+
+@dataclass(frozen=True)
+class Converter:
+    """Turns stored values into tone. Colour lies along the last axis and is kept there only if ``per_channel``."""
+
+    tone_map: ToneMap
+    has_colour: bool
+    per_channel: bool
+    opacity_map: ToneMap | None
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        if not self.has_colour:
+            return self.tone_map(values)
+        tone = self.tone_map(values if self.opacity_map is None else values[..., :3])
+        if self.opacity_map is not None:
+            tone = over_white(tone, self.opacity_map(values[..., 3:]))
+        if self.per_channel:
+            return tone
+        return tone[..., 0] if tone.shape[-1] == 1 else luminance(tone)
+
+
+class Stack:
+    """Planes of tone. ``shape`` is the leading axes, then the channel if channels are kept apart, then the picture."""
+
+    def __init__(self, image: Any, name: str = "image", /, **options: Any) -> None:
+        if unknown := sorted(options.keys() - ToneOptions.__annotations__.keys()):
+            raise TypeError(f"{unknown[0]} is not an option here; the docstring lists those that are.")
+        data = as_array(image, name)
+        self.options = options
+        self.channel_axis = colour_axis(data.shape, options.get("channel_axis", "auto"))
+        self.has_colour = self.channel_axis is not None
+        self.per_channel = self.has_colour and bool(options.get("per_channel"))
+        self.data = data if self.channel_axis is None else np.moveaxis(data, self.channel_axis, -1)
+        self.is_lazy = is_lazy(data)
+        self.has_alpha = self.has_colour and self.data.shape[-1] == 4
+        self.values = self.data[..., :3] if self.has_alpha else self.data
+        if self.has_colour and not self.per_channel and self.values.shape[-1] not in (1, 3):
+            raise ValueError(
+                f"channel_axis has {self.values.shape[-1]} channels, and only RGB or RGBA can become gray: "
+                "set per_channel to halftone each."
+            )
+        outer = self.data.shape[:-1] if self.has_colour else self.data.shape
+        self.planes: tuple[int, ...] = (*outer[:-2], *self.values.shape[-1:] * self.per_channel)
+        self.plane_shape: tuple[int, int] = outer[-2:]
+        self.shape = (*self.planes, *self.plane_shape)
+
+    @cached_property
+    def convert(self) -> Converter:
+        """Found on first use, since the range can take a pass over the data and bad options should be refused first."""
+        gamma = checks.positive("gamma", self.options.get("gamma", 1))
+        low, high = tone_range(self.values, self.options.get("in_range"))
+        tone_map = ToneMap(low, high, gamma, bool(self.options.get("invert")), bool(self.options.get("linear")))
+        opacity_map = ToneMap(0, full_opacity(self.data[..., 3])) if self.has_alpha else None
+        return Converter(tone_map, self.has_colour, self.per_channel, opacity_map)
+
+    def check_memory(self, result_bytes: int, working_bytes: int = 0) -> None:
+        """Refuse the job unless so many bytes a pixel fit: the first for all planes, the second for one."""
+        check_fits(
+            math.prod(self.plane_shape) * (math.prod(self.planes) * result_bytes + working_bytes), self.data.shape
+        )
+
+    def each_plane(self, progress: Report | None) -> Iterator[tuple[tuple[int, ...], Report]]:
+        for number, index in enumerate(np.ndindex(self.planes)):
+            yield index, part_of(progress, number, math.prod(self.planes), index)
+
+    def tone(self, index: tuple[int, ...], window: tuple[slice, ...] = (slice(None),)) -> np.ndarray:
+        """Return one plane, or a window of it. It is converted in strips, to bound the temporary arrays."""
+        values = np.asarray(self.data[(*(index[:-1] if self.per_channel else index), *window)])
+        tone = np.empty(values.shape[:2], np.float32)
+        for rows in row_strips(tone.shape):
+            strip = self.convert(values[rows])
+            tone[rows] = strip[..., index[-1]] if self.per_channel else strip
+        return tone
+
+    def dots(self, index: tuple[int, ...]) -> np.ndarray:
+        """Return where one plane is nearer white than black, without holding all its tone at once."""
+        return np.concatenate([self.tone(index, (rows,)) >= 0.5 for rows in row_strips(self.plane_shape)])
+
+    def lazy_tone(self, spatial_chunks: Callable[[tuple[int, ...]], tuple[int, ...]] = tuple) -> Any:
+        """Return a dask array of ``shape``, one plane to a chunk, with the picture's chunks passed through a function."""
+        leading = len(self.planes) - self.per_channel
+        rows, columns = map(spatial_chunks, self.data.chunks[leading : leading + 2])
+        data = self.data.rechunk((*[1] * leading, rows, columns, *[-1] * self.has_colour))
+        chunks = (*data.chunks[: leading + 2], *[self.values.shape[-1:]] * self.per_channel)
+        dropped = data.ndim - 1 if self.has_colour and not self.per_channel else None
+        meta = np.empty((0,) * len(chunks), np.float32)
+        tone = data.map_blocks(self.convert, chunks=chunks, drop_axis=dropped, dtype=np.float32, meta=meta)
+        return np.moveaxis(tone, -1, -3).rechunk({leading: 1}) if self.per_channel else tone
+
+    def as_given(self, planes: Any) -> Any:
+        """Put the channels of a result back on the axis where the image had them."""
+        return (
+            np.moveaxis(planes, -3, self.channel_axis) if self.per_channel and self.channel_axis is not None else planes
+        )
+
+    def as_planes(self, companion: Any, name: str) -> Any:
+        """Lay out a mask or region, which is one picture or one for each plane, with the stack's leading axes."""
+        given = companion.shape
+        if self.per_channel and self.channel_axis is not None and companion.ndim == len(self.shape):
+            companion = np.moveaxis(companion, self.channel_axis, -3)
+        elif self.per_channel and companion.ndim > 2:
+            companion = companion[..., None, :, :]
+        leading = companion.shape[:-2]
+        if len(leading) > len(self.planes) or any(
+            a not in (1, b) for a, b in zip(leading[::-1], self.planes[::-1], strict=False)
+        ):
+            raise ValueError(
+                f"{name} must be 2-D or have a picture for each of the {self.planes} planes, not shape {given}."
+            )
+        return np.broadcast_to(companion, (*self.planes, *companion.shape[-2:]))
+
+
+def colour_axis(shape: tuple[int, ...], channel_axis: Any) -> int | None:
+    if isinstance(channel_axis, str):
+        checks.one_of("channel_axis", channel_axis, ["auto"])
+        return len(shape) - 1 if len(shape) > 2 and shape[-1] in (3, 4) else None
+    if channel_axis is None:
+        return None
+    if len(shape) < 3:
+        raise ValueError(f"channel_axis needs a third axis, and this image has shape {shape}: leave it out.")
+    return checks.whole_number("channel_axis", channel_axis, -len(shape), len(shape) - 1) % len(shape)

@@ -1,0 +1,171 @@
+"""Recognising the project's periodic masks in a halftone, at any offset."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ..masks import MASK_SIZES, SIZE_LIMITS, rank_tones, screen_ranks, threshold_mask, tiled
+from .fit import LEAST_PAIRS, agreement
+
+LEAST_AGREEMENT = 0.78
+BLOCK = 16
+CLEAR_EVIDENCE = 3.0  # standard errors
+POSES = 8
+LARGEST_BAYER = 16  # the order that a larger one adds is finer than 8 bits
+LEAST_TILES = 64
+MOST_EXCESS_MISFIT = 1.12
+LARGEST_PERIOD = 256
+LEAST_BLUE_NOISE = 12
+
+
+class Found(NamedTuple):
+    mask: np.ndarray  # turned so that it tiles from the top left of the dots
+    name: str
+    offset: tuple[int, ...]  # the position, in the named mask, of the top left dot
+
+    def shifted(self, shift: tuple[int, ...]) -> "Found":
+        offset = tuple(int(at + by) % len(self.mask) for at, by in zip(self.offset, shift, strict=True))
+        return Found(np.roll(self.mask, np.negative(shift), (0, 1)), self.name, offset)
+
+
+def detect_mask(dots: np.ndarray, origin: tuple[int, int] = (0, 0)) -> tuple[np.ndarray, str] | None:
+    """Return the mask and a description of it, or None. ``dots`` is the part of a halftone that starts at ``origin``."""
+    if agreement(dots, dots)[1] < LEAST_PAIRS:
+        return None
+    texture = dots - ndimage.gaussian_filter(dots.astype(np.float32), 4)
+    searches = (_find_bayer, _find_blue_noise, _find_screen, _find_other_blue_noise)
+    candidates = [found for search in searches if (found := search(dots, texture))]
+    if not candidates:
+        return None
+    found = _best(dots, candidates)
+    offset = tuple(int(at - start) % len(found.mask) for at, start in zip(found.offset, origin, strict=True))
+    return np.roll(found.mask, origin, (0, 1)), f"{found.name}, offset {offset}"
+
+
+def _find_bayer(dots: np.ndarray, texture: np.ndarray) -> Found | None:
+    if not _agrees(dots, _aligned(texture, threshold_mask("bayer", 2), "")):
+        return None
+    usual = [_aligned(texture, _bayer(MASK_SIZES["bayer"], pose), "") for pose in range(POSES)]
+    misfits = [_misfits(dots, found.mask) for found in usual]
+    pose = int(np.argmin(np.sum(misfits, axis=1)))
+    pose = pose if _is_clearly_less(misfits[pose], misfits[0]) else 0
+    found = Found(_bayer(1, pose), "", (0, 0))
+    while len(found.mask) < LARGEST_BAYER and (doubled := _doubled_bayer(dots, found, pose)):
+        found = doubled
+    return found if _agrees(dots, found) and _is_as_good_as_any(dots, found) else None
+
+
+def _bayer(size: int, pose: int) -> np.ndarray:
+    tile = threshold_mask("bayer", size)
+    return np.rot90(tile.T if pose >= 4 else tile, pose)
+
+
+def _doubled_bayer(dots: np.ndarray, found: Found, pose: int) -> Found | None:
+    """Return the mask of twice the size, if the dots follow the order that it adds and not the reverse of it.
+
+    A finer mask always fits better, so it cannot be compared with the coarse one. Where the dots cannot tell, as on
+    some flat grays, the usual size wins.
+    """
+    half = len(found.mask)
+    name = f"bayer {2 * half}x{2 * half}" + " (turned or mirrored)" * (pose > 0)
+    unshifted = Found(_bayer(2 * half, pose), name, (0, 0))
+    shifts = [(found.offset[0] + down, found.offset[1] + across) for down in (0, half) for across in (0, half)]
+    best = _best(dots, [unshifted.shifted(shift) for shift in shifts])
+    reversed_mask = 2 * np.tile(found.mask, (2, 2)) - best.mask
+    forward, reverse = (_misfits(dots, mask, max(8, 2 * half)) for mask in (best.mask, reversed_mask))
+    is_undecided = half < MASK_SIZES["bayer"] and np.array_equal(forward, reverse)
+    return best if is_undecided or _is_clearly_less(forward, reverse) else None
+
+
+def _find_blue_noise(dots: np.ndarray, texture: np.ndarray, size: int = MASK_SIZES["blue-noise"]) -> Found | None:
+    found = _aligned(texture, threshold_mask("blue-noise", size), f"blue-noise {size}x{size}")
+    return found if _agrees(dots, found) else None
+
+
+def _find_other_blue_noise(dots: np.ndarray, texture: np.ndarray) -> Found | None:
+    """Read the tile's size from how the rows repeat, since generating every size would take too long."""
+    width, lags = dots.shape[1], np.arange(4, min(LARGEST_PERIOD, dots.shape[1] * 3 // 4) + 1)
+    sums = fft.irfft(np.sum(np.abs(fft.rfft(texture, 2 * width)) ** 2, axis=0))
+    likeness = sums[lags] / (width - lags) / (sums[0] / width)
+    if likeness.max(initial=0) < 0.2:
+        return None
+    size = int(lags[np.argmax(likeness >= 0.8 * likeness.max())])
+    return _find_blue_noise(dots, texture, size) if size >= LEAST_BLUE_NOISE else None
+
+
+def _find_screen(dots: np.ndarray, texture: np.ndarray) -> Found | None:
+    """Take the strongest wave for the screen's, and try the smallest tiles that hold it a whole number of times."""
+    power = np.abs(fft.rfft2(texture)) ** 2
+    row, column = np.unravel_index(np.argmax(power), power.shape)
+    if power[row, column] < 0.02 * power.sum():
+        return None
+    along, up = column / dots.shape[1], -fft.fftfreq(dots.shape[0])[row]
+    if math.hypot(along, up) > 1 / SIZE_LIMITS["clustered"][0]:
+        return None
+    candidates = []
+    for side in range(2, LARGEST_PERIOD + 1):
+        cycles = round(along * side), round(up * side)
+        near = abs(cycles[0] / side - along) <= 1 / dots.shape[1] and abs(cycles[1] / side - up) <= 1 / dots.shape[0]
+        if near and math.gcd(side, *cycles) == 1 and len(candidates) < 4:
+            period, angle = side / math.hypot(*cycles), math.degrees(math.atan2(cycles[1], cycles[0])) % 90
+            name = f"clustered, period {period:.2f} at {angle:.1f} degrees"
+            candidates.append(_aligned(texture, rank_tones(screen_ranks(side, *cycles)), name))
+    candidates = [found for found in candidates if _agrees(dots, found)]
+    if not candidates:
+        return None
+    best = _best(dots, candidates)
+    # A shift by a whole cell changes only the order in which the dots grow, which a correlation can miss.
+    likeliest = np.argsort(_correlation(texture, best.mask), axis=None)[:4]
+    best = _best(dots, [best.shifted(divmod(index, len(best.mask))) for index in likeliest])
+    return best if _is_as_good_as_any(dots, best) else None
+
+
+def _best(dots: np.ndarray, candidates: list[Found]) -> Found:
+    return min(candidates, key=lambda found: _misfits(dots, found.mask).sum())
+
+
+def _is_clearly_less(first: np.ndarray, second: np.ndarray) -> bool:
+    return bool(np.sum(second - first) > CLEAR_EVIDENCE * np.linalg.norm(second - first))
+
+
+def _aligned(texture: np.ndarray, tile: np.ndarray, name: str) -> Found:
+    return Found(tile, name, (0, 0)).shifted(divmod(int(np.argmin(_correlation(texture, tile))), len(tile)))
+
+
+def _correlation(texture: np.ndarray, tile: np.ndarray) -> np.ndarray:
+    return fft.irfft2(np.conj(fft.rfft2(_folded(texture, len(tile)))) * fft.rfft2(tile - 0.5), tile.shape)
+
+
+def _folded(values: np.ndarray, size: int) -> np.ndarray:
+    padded = np.pad(values, [(0, -length % size) for length in values.shape])
+    return padded.reshape(-1, size, padded.shape[1]).sum(axis=0).reshape(size, -1, size).sum(axis=1, dtype=np.float64)
+
+
+def _agrees(dots: np.ndarray, found: Found) -> bool:
+    return agreement(dots, tiled(found.mask, dots.shape))[0] >= LEAST_AGREEMENT
+
+
+def _is_as_good_as_any(dots: np.ndarray, found: Found) -> bool:
+    """Compare with the mask that the dots themselves suggest, to turn down another program's similar one."""
+    size = len(found.mask)
+    if dots.size < LEAST_TILES * size**2:
+        return True
+    suggested = 1 - _folded(dots.astype(np.float32), size) / np.maximum(_folded(np.ones(dots.shape), size), 1)
+    return bool(_misfits(dots, found.mask).sum() <= MOST_EXCESS_MISFIT * _misfits(dots, suggested).sum())
+
+
+def _misfits(dots: np.ndarray, mask: np.ndarray, block: int = BLOCK) -> np.ndarray:
+    """Count, in each block, the dots that no one gray explains. The logarithm lets the smooth blocks decide."""
+    height, width = (min(block, length) for length in dots.shape)
+    whole = dots[: len(dots) // height * height, : dots.shape[1] // width * width]
+
+    def blocks(values: np.ndarray) -> np.ndarray:
+        return values.reshape(-1, height, whole.shape[1] // width, width).swapaxes(1, 2).reshape(-1, height * width)
+
+    keys = np.sort(blocks(tiled((mask * 2**22).astype(np.int32), whole.shape) * 2 + ~whole))
+    black, levels = keys & 1, keys >> 1
+    errors = np.cumsum(2 * black - 1, axis=1)
+    errors[:, :-1][levels[:, 1:] == levels[:, :-1]] = 0  # no gray falls between equal thresholds
+    return np.log1p(np.minimum(errors.min(axis=1), 0) + np.sum(1 - black, axis=1))

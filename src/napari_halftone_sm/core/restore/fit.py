@@ -1,0 +1,43 @@
+"""Whether a picture is dots at all, and whether a mask could have made them."""
+
+import numpy as np
+
+MOST_GRAYS_PER_EDGE = 0.2
+LEAST_PAIRS = 200
+LEAST_AGREEMENT = 0.7
+MOST_IMPOSSIBLE_SHARE = 0.1
+
+
+def check_is_halftone(tone: np.ndarray) -> None:
+    """Refuse continuous tone. A JPEG's stray grays are few beside its edges; a dark photograph's are not."""
+    dots = tone >= 0.5
+    grays = np.count_nonzero(np.abs(tone - 0.5) < 0.2)
+    edges = np.count_nonzero(dots[1:] != dots[:-1]) + np.count_nonzero(dots[:, 1:] != dots[:, :-1])
+    if grays > MOST_GRAYS_PER_EDGE * edges:
+        raise ValueError(
+            f"halftone must be two-level dots, but this is a continuous-tone image: {grays / tone.size:.1%} of its "
+            "pixels are mid-gray. Halftone it first or, for colour dots, set per_channel."
+        )
+
+
+def agreement(dots: np.ndarray, thresholds: np.ndarray) -> tuple[float, int]:
+    """Among unlike neighbours, return the share whose white dot has the lower threshold, and how many were counted.
+
+    The true mask fails only at edges in the image. Any other is right about half the time.
+    """
+    right = wrong = 0
+    for axis in (0, 1):
+        product = np.diff(dots.astype(np.float32), axis=axis) * np.diff(thresholds.astype(np.float32), axis=axis)
+        right, wrong = right + np.count_nonzero(product < 0), wrong + np.count_nonzero(product > 0)
+    return right / max(1, right + wrong), int(right + wrong)
+
+
+def check_mask_fits(dots: np.ndarray, thresholds: np.ndarray, mask_shape: tuple[int, ...]) -> None:
+    refusal = f"mask (shape {mask_shape}) does not fit this halftone"
+    advice = "Pass the mask that made these dots, cropped as they were, or leave mask out."
+    share, pairs = agreement(dots, thresholds)
+    if pairs >= LEAST_PAIRS and share < LEAST_AGREEMENT:
+        raise ValueError(f"{refusal}: only {share:.0%} of unlike neighbours follow its thresholds. {advice}")
+    always_white = dots[thresholds == 0]
+    if np.count_nonzero(~always_white) > MOST_IMPOSSIBLE_SHARE * always_white.size:
+        raise ValueError(f"{refusal}: black dots lie under threshold 0, which is always white. {advice}")

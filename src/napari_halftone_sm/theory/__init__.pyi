@@ -1,0 +1,11 @@
+from .bayes import BayesCurve as BayesCurve
+from .bayes import bayes_curve as bayes_curve
+from .bayes import draw_prior as draw_prior
+from .mean_field import degeneracy as degeneracy
+from .mean_field import gaussian_information as gaussian_information
+from .mean_field import halftone_degeneracy as halftone_degeneracy
+from .mean_field import magnetization as magnetization
+from .mean_field import mutual_information as mutual_information
+from .spins import SpinSystem as SpinSystem
+from .spins import spin_system as spin_system
+from .window import window_distribution as window_distribution

@@ -1,0 +1,25 @@
+"""Appendix A: the number of dots in a window."""
+
+import numpy as np
+from scipy.special import softmax
+from scipy.stats import binom
+
+from ..core import checks
+
+
+def window_distribution(beta: float, gray_levels: int, gray: int) -> np.ndarray:
+    """Return ``P(n)`` for ``n = 0..Q`` white dots in a window of Q pixels of one gray ``g``.
+
+    ``P(n)`` is proportional to ``C(Q, n) (g+1)**n (Q-1-g)**(Q-n) exp(-beta (n-g)**2 / 2)``, which is the sum that the
+    paper's appendix A writes as an integral.
+
+    Examples
+    --------
+    >>> window_distribution(0, 2, 0).round(2).tolist()
+    [0.25, 0.5, 0.25]
+    """
+    beta, gray_levels = checks.number("beta", beta, 0), checks.level_count("gray_levels", gray_levels)
+    gray = checks.whole_number("gray", gray, 0, gray_levels - 1)
+    count = np.arange(gray_levels + 1)
+    thresholds = binom.logpmf(count, gray_levels, (gray + 1) / gray_levels)
+    return softmax(thresholds - min(beta, 1e6) * (count - gray) ** 2 / 2)
