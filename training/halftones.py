@@ -24,9 +24,8 @@ SHARES = {
 }
 
 
-def draw_halftone(scene: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:
+def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:
     """Return the dots, and the threshold under each where the network is to know it."""
-    kind = str(random.choice(list(SHARES), p=list(SHARES.values())))
     tone = scene.astype(np.float32) / 255
     if kind == "pillow":
         return np.array(Image.fromarray(scene).convert("1")), None

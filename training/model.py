@@ -1,24 +1,34 @@
 """The network in PyTorch. ``core/restore/network.py`` runs the same layers in NumPy."""
 
 import torch
+from halftones import SHARES
 from torch import Tensor, nn
-from torch.nn.functional import pixel_shuffle, pixel_unshuffle, relu
+from torch.nn.functional import hardtanh, pixel_shuffle, pixel_unshuffle
 
 from napari_halftone_sm.core.restore.features import FEATURES
+from napari_halftone_sm.core.restore.network import GATE_OFFSET
 
 WIDTHS = (48, 80, 112)  # channels at a half, a quarter and an eighth of the resolution
+GATES = {48: 32, 80: 48, 112: 80}
 BLOCKS_DOWN = (2, 1, 2)
 BLOCKS_UP = (2, 1)
 
 
 class Block(nn.Module):
+    """A residual block in which half of the hidden channels gate the other half.
+
+    A gate lets the network filter differently for each method. ReLUs learn more slowly here, and die under Muon.
+    """
+
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.first, self.second = nn.Conv2d(width, width, 3, padding=1), nn.Conv2d(width, width, 3, padding=1)
+        hidden = GATES[width]
+        self.first, self.second = nn.Conv2d(width, 2 * hidden, 3, padding=1), nn.Conv2d(hidden, width, 3, padding=1)
         self.second.weight.data *= 0.1
 
     def forward(self, values: Tensor) -> Tensor:
-        return values + self.second(relu(self.first(values), inplace=True))
+        signal, gate = self.first(values).chunk(2, 1)
+        return values + self.second(signal * hardtanh(gate + GATE_OFFSET))
 
 
 class Network(nn.Module):
@@ -34,17 +44,20 @@ class Network(nn.Module):
         self.up = nn.ModuleList(_blocks(width, count) for width, count in zip(finer, BLOCKS_UP, strict=True))
         self.tail = nn.Conv2d(WIDTHS[0], 8, 3, padding=1)
         self.tail.weight.data *= 0.1
+        # Naming the method is a side task in training alone. Diffusion sharpens edges and annealing does not, and the
+        # network must tell which it sees before it can undo either.
+        self.guess = nn.Conv2d(WIDTHS[-1], len(SHARES), 1)
 
-    def forward(self, channels: Tensor) -> Tensor:
-        values = self.head(pixel_unshuffle(channels, 2))
-        return pixel_shuffle(self.tail(self._level(values, 0)).float(), 2)
-
-    def _level(self, values: Tensor, depth: int) -> Tensor:
-        values = self.down[depth](values)
-        if depth == len(self.up):
-            return values
-        coarse = self._level(self.shrink[depth](values), depth + 1)
-        return self.up[depth](values + pixel_shuffle(self.grow[depth](coarse), 2))
+    def forward(self, channels: Tensor) -> tuple[Tensor, Tensor]:
+        values, skips = self.head(pixel_unshuffle(channels, 2)), []
+        for blocks, shrink in zip(self.down, self.shrink, strict=False):
+            skips.append(blocks(values))
+            values = shrink(skips[-1])
+        values = self.down[-1](values)
+        guesses = self.guess(values)
+        for blocks, grow in zip(self.up[::-1], self.grow[::-1], strict=True):
+            values = blocks(skips.pop() + pixel_shuffle(grow(values), 2))
+        return pixel_shuffle(self.tail(values).float(), 2), guesses
 
 
 def _blocks(width: int, count: int) -> nn.Sequential:

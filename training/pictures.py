@@ -1,15 +1,13 @@
-"""The freely licensed pictures that the network learns from, and those kept back to test it. NOTICE credits them."""
+"""The freely licensed pictures that the network learns from. NOTICE credits them."""
 
 import subprocess
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from PIL import Image
-from skimage import color, data, util
+from skimage import data
 
 SCIKIT_IMAGE = ("astronaut", "brick", "coffee", "grass", "gravel", "hubble_deep_field", "retina", "rocket", "text")
-HELD_OUT = ("camera", "chelsea", "coins", "cell", "immunohistochemistry", "microaneurysms")
 DEBIAN_PACKAGE = "lomiri-wallpapers-16.04"
 WALLPAPERS = (
     "aitzgorri_by_Aitzol_Berasategi",
@@ -34,11 +32,6 @@ def training_pictures(work: Path) -> list[Image.Image]:
         picture.thumbnail((1400, 1400), Image.Resampling.LANCZOS)  # small enough to lose the JPEG's artefacts
         pictures.append(picture)
     return pictures
-
-
-def held_out_pictures() -> dict[str, np.ndarray]:
-    pictures = {name: getattr(data, name)() for name in HELD_OUT}
-    return {name: p if p.ndim == 2 else util.img_as_ubyte(color.rgb2gray(p)) for name, p in pictures.items()}
 
 
 def _wallpapers(work: Path) -> list[Path]:

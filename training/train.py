@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from halftones import draw_halftone
+from halftones import SHARES, draw_halftone
 from model import Muon, Network
 from pictures import training_pictures
 from scenes import SIDE, draw_scene
@@ -14,20 +14,21 @@ from scenes import SIDE, draw_scene
 from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.features import features
 
-EPOCHS = 320
+EPOCHS = 270
 STEPS_PER_EPOCH = 100
 SCENES_PER_EPOCH = 128
 BATCHES = ((12, 64),) * 7 + ((4, 112),)  # (patches, side): the large ones teach what lies far from any border
-ERROR_FLOOR = 0.008**2  # keeps flat scenes from outweighing all others
+ERROR_FLOOR = 0.02**2  # keeps flat scenes from outweighing all others
 
 
 def make_examples(pictures: list, random: np.random.Generator) -> np.ndarray:
-    """Return [scene, row, column, channel]: the network's inputs, then the truth's difference from the blur."""
+    """Return [scene, row, column, channel]: the inputs, the kind of halftone, and the truth less the blur."""
     examples = []
     for _ in range(SCENES_PER_EPOCH):
         scene = draw_scene(pictures, random)
-        channels, blur = features(*draw_halftone(scene, random))
-        example = np.dstack([channels, scene.astype(np.float32) / 255 - blur])
+        kind = random.choice(len(SHARES), p=list(SHARES.values()))
+        channels, blur = features(*draw_halftone(scene, list(SHARES)[kind], random))
+        example = np.dstack([channels, np.full_like(blur, kind), scene.astype(np.float32) / 255 - blur])
         if random.random() < 0.08:  # people turn and mirror their halftones
             example = np.rot90(example[:: random.choice([-1, 1])], random.integers(4))
         examples.append(example)
@@ -44,12 +45,13 @@ def draw_batch(examples: np.ndarray, count: int, side: int, random: np.random.Ge
 def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
     """Return the loss and the mean PSNR. The root over each patch lets smooth scenes count beside busy ones."""
     with torch.autocast("cpu", torch.bfloat16):
-        outputs = model(batch[:, :-1].bfloat16())
+        outputs, guesses = model(batch[:, :-2].bfloat16())
     squared = (network.CORRECTION_SCALE * outputs[:, 0] - batch[:, -1]) ** 2
     by_patch = squared.mean((1, 2))
     log_spread = outputs[:, 1].clamp(-5, 3)
     surprise = log_spread + (squared.detach() + 1e-6) / (2 * (network.SPREAD_SCALE * log_spread.exp()) ** 2)
-    loss = (by_patch + ERROR_FLOOR).sqrt().mean() / network.SPREAD_SCALE + 0.04 * surprise.clamp(max=20).mean()
+    loss = (by_patch + ERROR_FLOOR).sqrt().mean() / network.SPREAD_SCALE + 0.02 * surprise.clamp(max=20).mean()
+    loss = loss + 0.02 * torch.nn.functional.cross_entropy(guesses.float(), batch[:, -2, ::8, ::8].long())
     return loss, -10 * (by_patch.detach() + ERROR_FLOOR).log10().mean()
 
 
@@ -57,7 +59,10 @@ def export(model: Network, path: Path) -> None:
     layers = {
         name: value.permute(2, 3, 1, 0) if value.ndim == 4 else value for name, value in model.state_dict().items()
     }
-    np.savez_compressed(path, **{name: value.contiguous().half().numpy() for name, value in layers.items()})
+    np.savez_compressed(
+        path,
+        **{name: value.contiguous().half().numpy() for name, value in layers.items() if not name.startswith("guess")},
+    )
 
 
 def train(work: Path, output: Path, epochs: int, seed: int, rate: float) -> None:
@@ -65,7 +70,7 @@ def train(work: Path, output: Path, epochs: int, seed: int, rate: float) -> None
     pictures = training_pictures(work)
     torch.manual_seed(seed)
     model = Network().to(memory_format=torch.channels_last)
-    inner = {name: p for name, p in model.named_parameters() if p.ndim == 4 and not name.startswith("tail")}
+    inner = {name: p for name, p in model.named_parameters() if p.ndim == 4 and not name.startswith(("tail", "guess"))}
     others = [p for name, p in model.named_parameters() if name not in inner]
     optimisers = [Muon(list(inner.values()), rate, decay=0.02), torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)]
     parts, checkpoint, first_epoch = [model, *optimisers], work / f"checkpoint-{seed}-{epochs}.pt", 0
@@ -100,5 +105,5 @@ if __name__ == "__main__":
     parser.add_argument("--output", type=Path, default=Path(network.__file__).with_name("weights.npz"))
     parser.add_argument("--epochs", type=int, default=EPOCHS)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--rate", type=float, default=0.01, help="peak learning rate")
+    parser.add_argument("--rate", type=float, default=0.005, help="peak learning rate")
     train(**vars(parser.parse_args()))

@@ -156,6 +156,7 @@ def dither_files(
     function: Callable[..., Any]
     if kernel is None:
         function, options = dither, _options(context, DITHER, TONE) | {"mask": _mask(mask or DITHER["mask"])}
+        options["size"] = int(size) if size is not None and size.is_integer() else size
     elif (mask, size, angle, gray_levels) == (None, None, None, DITHER["gray_levels"]):
         function, options = diffuse, _options(context, DIFFUSE, TONE)
     else:

@@ -1,9 +1,10 @@
 """Annealing a dask array.
 
 Chunks are annealed on their own. Then windows across the seams are annealed again, and last those at the crossings.
-A finished chunk thus depends on its eight neighbours alone.
+A finished chunk thus depends only on those within one row and two columns of it.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,7 @@ from ..core.tone import halftone_dtype
 from .annealing import WORKING_BYTES
 from .memory import check_fits
 from .stack import Stack
-from .windows import Graph, Pieces, Spans, Window, bounded_chunks, chunked_like, widened
+from .windows import Graph, Pieces, Window, bounded_chunks, chunked_like, widened
 
 
 def anneal_lazily(stack: Stack, options: Options, regions: Any, steady: bool) -> tuple[Any, Any, Any, Any]:
@@ -46,7 +47,16 @@ def anneal_lazily(stack: Stack, options: Options, regions: Any, steady: bool) ->
 
 def _anneal_and_mend(graph: Graph, options: Options, inputs: list[list[Pieces]]) -> Pieces:
     _, rows, columns = Pieces.of(graph.like)
-    row_seams, column_seams = (_seams(spans, options) for spans in (rows, columns))
+    reach, wraps = mending_reach(options), options.boundary == "wrap"
+    if wraps and len(rows) * len(columns) > 1 and min(graph.like.shape[-2:]) >= 2 * reach:
+        # A window that wrapped would pass dots between its own ends. The picture's border becomes a seam instead.
+        options = replace(options, boundary="reflect")
+    row_seams, column_seams = (
+        [(start - reach, start + reach) for start, _ in spans]
+        if wraps and (len(spans) > 1 or options.boundary == "reflect")
+        else [(start - reach, start + reach) for start, _ in spans[1:]]
+        for spans in (rows, columns)
+    )
     layer = [graph.add("anneal", rows, columns, partial(_anneal_chunk, options), *inputs)]
     for label, axes, spans in (
         ("mend-columns", (1,), (rows, column_seams)),
@@ -55,12 +65,6 @@ def _anneal_and_mend(graph: Graph, options: Options, inputs: list[list[Pieces]])
     ):
         layer = [*layer, graph.add(label, *spans, partial(_mend, options, axes), layer, *inputs)]
     return graph.add("mended", rows, columns, _unchanged, layer)
-
-
-def _seams(spans: Spans, options: Options) -> Spans:
-    wraps = options.boundary == "wrap" and len(spans) > 1
-    reach = mending_reach(options)
-    return [(start - reach, start + reach) for start, _ in spans[0 if wraps else 1 :]]
 
 
 def _chain_frames(graph: Graph, options: Options, inputs: list[list[Pieces]]) -> Pieces:

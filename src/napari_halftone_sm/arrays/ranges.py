@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import traceback
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -50,7 +51,16 @@ def stretched(extent: Extent) -> tuple[float, float]:
 def full_opacity(alpha: Any) -> float:
     if alpha.dtype.kind == "u" and alpha.dtype.itemsize <= 2:
         return float(np.iinfo(alpha.dtype).max)
-    greatest = extent_of(alpha).greatest
+    return _full_scale(extent_of(alpha).greatest)
+
+
+def dots_range(values: Any) -> tuple[float, float]:
+    """Return the values of a halftone's black and white. A constant is white only at some type's full scale."""
+    extent = extent_of(values)
+    return stretched(extent) if extent.least < extent.greatest else (0.0, _full_scale(extent.greatest))
+
+
+def _full_scale(greatest: float) -> float:
     return next((float(full) for full in (1, 255, 65535) if greatest <= full), greatest)
 
 
@@ -97,7 +107,7 @@ def _warn_of_holes(extent: Extent) -> None:
 
 def _warn(sentence: str) -> None:
     """Point the warning at the caller's own line."""
-    package, level, frame = str(Path(__file__).parents[1]), 1, inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename.startswith(package):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(sentence, stacklevel=level)
+    package = str(Path(__file__).parents[1])
+    files = [frame.f_code.co_filename for frame, _ in traceback.walk_stack(inspect.currentframe())]
+    outermost = max(level for level, file in enumerate(files, 1) if file.startswith(package))
+    warnings.warn(sentence, stacklevel=outermost + 1)

@@ -15,7 +15,7 @@ from ..core.restore.detect import detect_mask
 from ..core.restore.fit import check_is_halftone, check_mask_fits
 from ..core.restore.method import METHODS, Method
 from .dithering import plane_masks
-from .ranges import extent_of, stretched
+from .ranges import dots_range
 from .stack import ChannelAxis, Stack
 
 SAMPLE_SIDE = 512
@@ -120,7 +120,7 @@ def restore(
     mask = as_mask(mask, gray_levels) if isinstance(mask, str) else mask
     masks = None if mask is None else plane_masks(mask, stack, gray_levels)
     if stack.values.dtype != bool:
-        stack.options["in_range"] = stretched(extent_of(stack.values))
+        stack.options["in_range"] = dots_range(stack.values)
     report = progress or silent
     report(Progress(0.0, "inspecting the dots"))
     middle, detected = tuple(count // 2 for count in stack.planes), None

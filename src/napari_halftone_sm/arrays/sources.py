@@ -13,7 +13,7 @@ def is_lazy(data: Any) -> bool:
 
 
 def as_array(image: Any, name: str = "image") -> Any:
-    """Return a dask array for anything chunked, and otherwise a NumPy array. Neither is copied if that can be helped."""
+    """Return a dask array for anything chunked, and otherwise a NumPy array. Neither is copied."""
     if hasattr(image, "shapes"):  # a napari pyramid, which NumPy would turn into its smallest level
         image = image[0]
     if hasattr(image, "dims") and is_lazy(getattr(image, "data", None)):  # xarray
@@ -37,7 +37,7 @@ def as_array(image: Any, name: str = "image") -> Any:
 
 
 def _read_chunks(shape: tuple[int, ...], stored: tuple[int, ...]) -> tuple[int, ...]:
-    """Read small stored chunks of the picture's axes several at a time: a task for each would cost more than its work."""
+    """Read small stored chunks of a picture several at a time: a task for each would cost more than its work."""
     picture = (-3, -2) if len(shape) > 2 and shape[-1] in (3, 4) else (-2, -1)
     sides = enumerate(stored, -len(shape))
     return tuple(side * max(1, CHUNK // side) if axis in picture else side for axis, side in sides)

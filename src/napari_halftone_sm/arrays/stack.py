@@ -108,7 +108,7 @@ class Stack:
         return np.concatenate([self.tone(index, (rows,)) >= 0.5 for rows in row_strips(self.plane_shape)])
 
     def lazy_tone(self, spatial_chunks: Callable[[tuple[int, ...]], tuple[int, ...]] = tuple) -> Any:
-        """Return a dask array of ``shape``, one plane to a chunk, with the picture's chunks passed through a function."""
+        """Return a dask array of ``shape``, one plane to a chunk. ``spatial_chunks`` may recut the picture."""
         leading = len(self.planes) - self.per_channel
         rows, columns = map(spatial_chunks, self.data.chunks[leading : leading + 2])
         data = self.data.rechunk((*[1] * leading, rows, columns, *[-1] * self.has_colour))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 @contextmanager
 def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Yield a draft path for each path, all in one scratch folder. They take the paths' places if the block succeeds."""
+    """Yield a draft for each path, all in one scratch folder. They take the paths' places if the block succeeds."""
     targets = [path.resolve() for path in paths]
     if not targets[0].parent.is_dir():
         raise FileNotFoundError(f"{paths[0]} cannot be written: its folder does not exist.")

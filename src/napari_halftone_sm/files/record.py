@@ -5,6 +5,7 @@ import json
 import math
 import warnings
 from collections.abc import Mapping
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -18,8 +19,13 @@ TIFF_TAG = 65000
 LARGEST_STORED_ARRAY = 512 * 512
 
 
+@cache
+def _version() -> str:
+    return metadata.version(KEY)
+
+
 def make_record(function: str, role: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    return {"version": metadata.version(KEY), "function": function, "role": role, "options": dict(options)}
+    return {"version": _version(), "function": function, "role": role, "options": dict(options)}
 
 
 def recorded_mask(record: Mapping[str, Any] | None) -> np.ndarray | None:

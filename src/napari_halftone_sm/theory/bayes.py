@@ -161,7 +161,7 @@ def _enumerated_errors(
     pixels = thresholds.size
     if pixels * math.log2(gray_levels) > math.log2(MOST_ENUMERATED):
         raise ValueError(
-            f"shape {thresholds.shape} at {gray_levels} levels has {gray_levels}^{pixels} images, too many to enumerate "
+            f"shape {thresholds.shape} has {gray_levels}^{pixels} images, too many to enumerate "
             f"(the limit is {MOST_ENUMERATED:,}). Choose a smaller lattice, or set samples."
         )
     images = np.indices((gray_levels,) * pixels, np.uint8).reshape(*thresholds.shape, -1)

@@ -71,7 +71,7 @@ def halftone_degeneracy(halftone: Any, mask: Any, gray_levels: int = 256) -> flo
     0.6931
     """
     gray_levels = checks.level_count("gray_levels", gray_levels)
-    if (dtype := as_array(halftone, "halftone").dtype) != bool:
+    if (dtype := as_array(halftone, "halftone").dtype).kind != "b":
         raise TypeError(f"halftone must be bool dots, not {dtype} values.")
     stack = Stack(halftone, channel_axis=None)
     masks, means = plane_masks(mask, stack, gray_levels), []

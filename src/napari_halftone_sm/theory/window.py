@@ -1,8 +1,7 @@
 """Appendix A: the number of dots in a window."""
 
 import numpy as np
-from scipy.special import softmax
-from scipy.stats import binom
+from scipy.special import gammaln, softmax, xlogy
 
 from ..core import checks
 
@@ -21,5 +20,6 @@ def window_distribution(beta: float, gray_levels: int, gray: int) -> np.ndarray:
     beta, gray_levels = checks.number("beta", beta, 0), checks.level_count("gray_levels", gray_levels)
     gray = checks.whole_number("gray", gray, 0, gray_levels - 1)
     count = np.arange(gray_levels + 1)
-    thresholds = binom.logpmf(count, gray_levels, (gray + 1) / gray_levels)
+    blank = gray_levels - count
+    thresholds = xlogy(count, gray + 1) + xlogy(blank, gray_levels - 1 - gray) - gammaln(count + 1) - gammaln(blank + 1)
     return softmax(thresholds - min(beta, 1e6) * (count - gray) ** 2 / 2)

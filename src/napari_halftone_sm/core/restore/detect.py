@@ -31,7 +31,7 @@ class Found(NamedTuple):
 
 
 def detect_mask(dots: np.ndarray, origin: tuple[int, int] = (0, 0)) -> tuple[np.ndarray, str] | None:
-    """Return the mask and a description of it, or None. ``dots`` is the part of a halftone that starts at ``origin``."""
+    """Return the mask and a description, or None. ``dots`` is the part of a halftone that starts at ``origin``."""
     if agreement(dots, dots)[1] < LEAST_PAIRS:
         return None
     texture = dots - ndimage.gaussian_filter(dots.astype(np.float32), 4)

@@ -8,6 +8,10 @@ LEAST_AGREEMENT = 0.7
 MOST_IMPOSSIBLE_SHARE = 0.1
 
 
+class MaskMisfitError(ValueError):
+    """The mask cannot have made the dots."""
+
+
 def check_is_halftone(tone: np.ndarray) -> None:
     """Refuse continuous tone. A JPEG's stray grays are few beside its edges; a dark photograph's are not."""
     dots = tone >= 0.5
@@ -37,7 +41,7 @@ def check_mask_fits(dots: np.ndarray, thresholds: np.ndarray, mask_shape: tuple[
     advice = "Pass the mask that made these dots, cropped as they were, or leave mask out."
     share, pairs = agreement(dots, thresholds)
     if pairs >= LEAST_PAIRS and share < LEAST_AGREEMENT:
-        raise ValueError(f"{refusal}: only {share:.0%} of unlike neighbours follow its thresholds. {advice}")
+        raise MaskMisfitError(f"{refusal}: only {share:.0%} of unlike neighbours follow its thresholds. {advice}")
     always_white = dots[thresholds == 0]
     if np.count_nonzero(~always_white) > MOST_IMPOSSIBLE_SHARE * always_white.size:
-        raise ValueError(f"{refusal}: black dots lie under threshold 0, which is always white. {advice}")
+        raise MaskMisfitError(f"{refusal}: black dots lie under threshold 0, which is always white. {advice}")

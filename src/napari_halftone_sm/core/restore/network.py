@@ -10,6 +10,7 @@ from ..parallel import spans
 
 CORRECTION_SCALE = 0.1
 SPREAD_SCALE = 0.03
+GATE_OFFSET = 0.5
 GRID = 8  # a window must start and end on multiples of this
 REACH = 80  # no output depends on a dot further away
 PATCH_BYTES = 1 << 21
@@ -42,8 +43,11 @@ def _level(values: np.ndarray, weights: Weights, depth: int) -> np.ndarray:
 def _blocks(values: np.ndarray, weights: Weights, prefix: str) -> np.ndarray:
     index = 0
     while f"{prefix}.{index}.first.weight" in weights:
-        hidden = _convolve(values, weights, f"{prefix}.{index}.first")
-        values += _convolve(np.maximum(hidden, 0, out=hidden), weights, f"{prefix}.{index}.second")
+        signal, gate = np.split(_convolve(values, weights, f"{prefix}.{index}.first"), 2, axis=-1)
+        gated = gate + np.float32(GATE_OFFSET)
+        np.clip(gated, -1, 1, out=gated)
+        gated *= signal
+        values += _convolve(gated, weights, f"{prefix}.{index}.second")
         index += 1
     return values
 

@@ -1,0 +1,1 @@
+src/napari_halftone_sm/napari.yaml

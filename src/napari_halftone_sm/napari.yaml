@@ -1,0 +1,84 @@
+name: napari-halftone-sm
+display_name: Halftone
+visibility: public
+categories: [Image Processing, Measurement]
+contributions:
+  commands:
+    - id: napari-halftone-sm.anneal
+      title: Halftone by annealing
+      python_name: napari_halftone_sm.plugin.widgets.anneal:AnnealWidget
+    - id: napari-halftone-sm.dither
+      title: Halftone by mask or diffusion
+      python_name: napari_halftone_sm.plugin.widgets.dither:DitherWidget
+    - id: napari-halftone-sm.restore
+      title: Restore gray from a halftone
+      python_name: napari_halftone_sm.plugin.widgets.restore:RestoreWidget
+    - id: napari-halftone-sm.spectrum
+      title: Halftone spectrum
+      python_name: napari_halftone_sm.plugin.widgets.spectrum:SpectrumWidget
+    - id: napari-halftone-sm.compare
+      title: Compare halftones
+      python_name: napari_halftone_sm.plugin.widgets.compare:CompareWidget
+    - id: napari-halftone-sm.theory
+      title: Halftoning theory
+      python_name: napari_halftone_sm.plugin.widgets.theory:TheoryWidget
+    - id: napari-halftone-sm.open
+      title: Open a halftone or fax
+      python_name: napari_halftone_sm.plugin.widgets.open_file:OpenWidget
+    - id: napari-halftone-sm.photograph
+      title: Photograph
+      python_name: napari_halftone_sm.plugin.samples:photograph
+    - id: napari-halftone-sm.micrograph
+      title: Micrograph
+      python_name: napari_halftone_sm.plugin.samples:micrograph
+    - id: napari-halftone-sm.ramp
+      title: Ramp
+      python_name: napari_halftone_sm.plugin.samples:ramp
+    - id: napari-halftone-sm.patches
+      title: Flat patches
+      python_name: napari_halftone_sm.plugin.samples:patches
+    - id: napari-halftone-sm.zone_plate
+      title: Zone plate
+      python_name: napari_halftone_sm.plugin.samples:zone_plate
+    - id: napari-halftone-sm.get_reader
+      title: Read Netpbm
+      python_name: napari_halftone_sm.plugin.actions.opening:get_reader
+    - id: napari-halftone-sm.write_image
+      title: Write a halftone
+      python_name: napari_halftone_sm.plugin.actions.opening:write_image
+  widgets:
+    - {command: napari-halftone-sm.anneal, display_name: Anneal}
+    - {command: napari-halftone-sm.dither, display_name: Dither}
+    - {command: napari-halftone-sm.restore, display_name: Restore}
+    - {command: napari-halftone-sm.spectrum, display_name: Spectrum}
+    - {command: napari-halftone-sm.compare, display_name: Compare}
+    - {command: napari-halftone-sm.theory, display_name: Theory}
+    - {command: napari-halftone-sm.open, display_name: Open}
+  menus:
+    napari/layers/filter:
+      - command: napari-halftone-sm.anneal
+      - command: napari-halftone-sm.dither
+      - command: napari-halftone-sm.restore
+    napari/layers/measure:
+      - command: napari-halftone-sm.spectrum
+      - command: napari-halftone-sm.compare
+    napari/layers/visualize:
+      - command: napari-halftone-sm.theory
+    napari/file/io_utilities:
+      - command: napari-halftone-sm.open
+  sample_data:
+    - {command: napari-halftone-sm.photograph, key: photograph, display_name: Photograph}
+    - {command: napari-halftone-sm.micrograph, key: micrograph, display_name: Micrograph}
+    - {command: napari-halftone-sm.ramp, key: ramp, display_name: Ramp}
+    - {command: napari-halftone-sm.patches, key: patches, display_name: Flat patches}
+    - {command: napari-halftone-sm.zone_plate, key: zone_plate, display_name: Zone plate}
+  readers:
+    # Only a suffix that napari lacks: a second reader for *.tif would make viewer.open ask which to use.
+    - command: napari-halftone-sm.get_reader
+      filename_patterns: ["*.pnm"]
+      accepts_directories: false
+  writers:
+    - command: napari-halftone-sm.write_image
+      display_name: Halftone
+      layer_types: [image]
+      filename_extensions: [.tif, .tiff, .png, .bmp, .pbm]

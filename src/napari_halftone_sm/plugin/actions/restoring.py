@@ -1,0 +1,101 @@
+"""Restoring a halftone layer."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import restoring
+from ...arrays.defaults import defaults_of
+from ...arrays.gray import to_gray
+from ...arrays.measuring import score
+from ...arrays.sources import is_lazy
+from ...core.progress import Report
+from ...core.restore.fit import MaskMisfitError
+from ...files.record import make_record, recorded_gray_levels, recorded_levels, recorded_mask
+from ..results import Outcome, output_of
+from ..sources import Source, other_axes, source_of
+from . import Work
+from .halftoning import LAZY_MESSAGE
+from .inputs import checked_extras, eye_of, mask_of
+
+STD_LIMIT = 0.15
+
+
+def restore(viewer: Any, source: Source, *, also: Collection[str] = (), original: Any = None, **given: Any) -> Work:
+    extras = checked_extras(also, ("std",))
+    defaults = defaults_of(restoring.restore)
+    mask, eye = mask_of(viewer, given.get("mask"), source), eye_of(viewer, given.get("eye", defaults["eye"]))
+    truth = None if original is None else _matching(viewer, original, source)
+
+    def work(report: Report) -> Outcome:
+        record = source.record() or {}
+        if (levels := recorded_levels(record)) > 2:
+            raise ValueError(f"{source.name!r} has {levels} levels, and only two-level dots can be restored.")
+        seen = {
+            "invert": source.tone["invert"],
+            "channel_axis": source.tone["channel_axis"],
+            "per_channel": source.has_colour and record.get("role") == "halftone",
+            "gray_levels": recorded_gray_levels(record),
+        }
+        options = defaults | seen | given | {"mask": mask(), "eye": eye()}
+        result, remark = _restore(source, record, options, report)
+        stand_in = None
+        if is_lazy(result.image):
+            tone = {name: options[name] for name in ("invert", "channel_axis", "per_channel")}
+            stand_in = to_gray(source.data, in_range=source.tone["in_range"], **tone)
+        options |= {"mask": result.mask, "coupling": result.coupling}
+        outputs = [
+            output_of(
+                source, "restore", "restored", result.image, make_record("restore", "image", options), stand_in=stand_in
+            )
+        ]
+        if extras and result.std is not None:
+            record = make_record("restore", "std", options)
+            look: dict[str, Any] = {"white": STD_LIMIT, "colormap": "magma", "visible": False}
+            outputs.append(output_of(source, "restore", "uncertainty", result.std, record, **look))
+        sentences = [remark, result.findings and f"{result.findings[0].upper()}{result.findings[1:]}."]
+        if is_lazy(result.image):
+            sentences.append(LAZY_MESSAGE)
+        elif truth is not None:
+            scores = score(truth.data, result.image, **truth.tone, per_channel=options["per_channel"])
+            outputs[0].settings["metadata"]["scores"] = scores
+            sentences.append(f"PSNR {scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}.")
+        return Outcome(outputs, " ".join(filter(None, sentences)))
+
+    return work
+
+
+def _restore(source: Source, record: dict[str, Any], options: dict[str, Any], report: Report) -> tuple[Any, str]:
+    """Restore with the mask that the layer carries, unless one was given or it no longer fits the dots."""
+    carried = None if options["mask"] is not None else carried_mask(source, record)
+    remark = ""
+    if carried is not None:
+        try:
+            result = restoring.restore(source.data, **options | {"mask": carried}, progress=report)
+            return result, "Used the layer's own mask." if options["method"] != "mean-filter" else ""
+        except MaskMisfitError:
+            remark = "The layer's own mask no longer fits its dots."
+    result = restoring.restore(source.data, **options, progress=report)
+    is_blind = result.mask is None and options["method"] == "learned"
+    return result, remark or ("No mask was found or needed." if is_blind else "")
+
+
+def carried_mask(source: Source, record: dict[str, Any]) -> Any:
+    """Return the mask in an annealed layer's metadata, or the one that a dithered layer's record gives."""
+    mask = source.metadata.get("mask")
+    if np.ndim(mask) >= source.ndim and tuple(np.shape(mask)[axis] for axis in source.axes) == source.picture_shape:
+        is_one_plane = all(np.shape(mask)[axis] == 1 for axis in other_axes(source.ndim, source.axes))
+        return (replace(source, plane=(0,) * (source.ndim - 2)) if is_one_plane else source).arranged(mask)
+    return recorded_mask(record)
+
+
+def _matching(viewer: Any, original: Any, source: Source) -> Source:
+    """Take the original's planes that the halftone was made from."""
+    has_one_plane = source.plane is not None or source.ndim == 2
+    truth = source_of(viewer, original, "current" if has_one_plane else "all")
+    shapes = [each.data.shape[: each.data.ndim - each.has_colour] for each in (truth, source)]
+    if shapes[0] != shapes[1]:
+        raise ValueError(f"The original has shape {shapes[0]} and the halftone {shapes[1]}: they must be the same.")
+    return truth

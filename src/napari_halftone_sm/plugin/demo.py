@@ -1,0 +1,41 @@
+"""The demonstration: ``python -m napari_halftone_sm.plugin.demo``."""
+
+import os
+import sys
+from pathlib import Path
+
+from ..files.record import KEY
+from .samples import photograph
+
+OUTPUT = Path("demo-output")
+
+
+def main() -> None:
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        _write_pictures()
+        return
+    import napari
+
+    viewer = napari.Viewer()
+    viewer.open_sample(KEY, "photograph")
+    _, widget = viewer.window.add_plugin_dock_widget(KEY, "Anneal")
+    widget.run()
+    napari.run()
+
+
+def _write_pictures() -> None:
+    from ..arrays.annealing import anneal
+    from ..arrays.restoring import restore
+    from ..files.writing import write
+
+    print("There is no display, so the pictures go to files. The first run compiles for a few seconds.", flush=True)
+    OUTPUT.mkdir(exist_ok=True)
+    image = photograph()[0][0]
+    halftone = anneal(image).halftone
+    restored = (255 * restore(halftone).image).round().astype("uint8")
+    for name, picture in (("photograph", image), ("annealed", halftone), ("restored", restored)):
+        print(*write((OUTPUT / f"{name}.png").resolve(), picture))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,39 @@
+"""Sample data, none of which needs a download."""
+
+from typing import Any
+
+import numpy as np
+
+SIDE = 512
+PATCH_GRAYS = (1, 2, 4, 8, 16, 32, 64, 85, 128, 170, 191, 223, 239, 247, 253, 254)
+
+LayerData = list[tuple[np.ndarray, dict[str, Any]]]
+
+
+def photograph() -> LayerData:
+    from skimage import data
+
+    return [(data.camera(), {"name": "photograph"})]
+
+
+def micrograph() -> LayerData:
+    from skimage import data
+
+    return [(data.cell(), {"name": "micrograph"})]
+
+
+def ramp() -> LayerData:
+    tone = np.tile(np.linspace(0, 1, 2 * SIDE, dtype=np.float32), (SIDE // 2, 1))
+    return [(tone, {"name": "ramp", "contrast_limits": (0, 1)})]
+
+
+def patches() -> LayerData:
+    grays = np.array(PATCH_GRAYS, np.uint8).reshape(4, 4)
+    return [(grays.repeat(SIDE // 4, 0).repeat(SIDE // 4, 1), {"name": "patches", "contrast_limits": (0, 255)})]
+
+
+def zone_plate() -> LayerData:
+    """Rings whose frequency rises from zero at the centre to half a cycle per pixel at the sides."""
+    y, x = np.ogrid[-SIDE // 2 : SIDE // 2, -SIDE // 2 : SIDE // 2]
+    tone = 0.5 + 0.5 * np.cos(np.pi * (x**2 + y**2) / SIDE)
+    return [(tone.astype(np.float32), {"name": "zone plate", "contrast_limits": (0, 1)})]

@@ -1,0 +1,164 @@
+"""What a layer shows, taken on the main thread for a worker to use."""
+
+import weakref
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from napari.layers import Image
+
+from ..arrays.sources import as_array
+from ..core import checks
+from ..core.tone import luminance
+from ..files.picture import Dpi
+from ..files.record import KEY
+
+Plane = str | tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A layer's data with the picture's axes last (before colour), and the way back to its place in the viewer."""
+
+    layer: weakref.ref
+    name: str
+    data: Any
+    has_colour: bool
+    axes: tuple[int, ...]  # the picture's two axes in the layer
+    plane: tuple[int, ...] | None  # where the one plane that was taken lies on the other axes
+    tone: dict[str, Any]
+    placement: dict[str, Any]
+    metadata: dict[str, Any]
+    path: str | None
+
+    @property
+    def ndim(self) -> int:
+        return len(self.placement["scale"])
+
+    @property
+    def picture_shape(self) -> tuple[int, ...]:
+        return self.data.shape[-3:-1] if self.has_colour else self.data.shape[-2:]
+
+    def arranged(self, data: Any) -> Any:
+        """Lay out an array that has the layer's axes as ``data`` is laid out."""
+        return _arranged(data, self.ndim, self.axes, self.plane)
+
+    def in_layer_axes(self, result: Any) -> Any:
+        """Undo ``arranged``. A single plane keeps the other axes, at length 1."""
+        if self.plane is not None:
+            result = result[(None,) * (self.ndim - 2)]
+        return np.moveaxis(result, (self.ndim - 2, self.ndim - 1), self.axes)
+
+    def placement_at(self, plane: tuple[int, ...] | None) -> dict[str, Any]:
+        """Return the layer's transforms, moved to one plane."""
+        if not plane:
+            return dict(self.placement)
+        offset = np.zeros(self.ndim)
+        offset[other_axes(self.ndim, self.axes)] = plane
+        shear = np.eye(self.ndim)
+        given = np.asarray(self.placement["shear"])
+        shear[np.triu_indices(self.ndim, 1) if given.ndim == 1 else ...] = given
+        moved = self.placement["rotate"] @ shear @ (self.placement["scale"] * offset)
+        return self.placement | {"translate": self.placement["translate"] + moved}
+
+    def record(self) -> dict[str, Any] | None:
+        """Return how the layer was made. It may read the layer's file, so call it from a worker."""
+        return self.metadata.get(KEY) or _file_details(self.path)[1]
+
+    def dpi(self) -> Dpi | None:
+        return self.metadata.get("dpi") or _file_details(self.path)[0]
+
+
+def source_of(viewer: Any, layer: Any, plane: Plane = "all", axes: tuple[int, ...] | None = None) -> Source:
+    """Take a layer at full resolution: all its planes, the "current" one, or the one at an index."""
+    layer = unwrapped(layer)
+    if layer is None:
+        raise ValueError("There is no image layer to work on: open an image, or a sample from the File menu.")
+    if not isinstance(layer, Image):
+        raise TypeError(f"layer must be a napari image layer, not a {type(layer).__name__}.")
+    if axes is None:
+        axes = picture_axes(viewer, layer)
+    axes = tuple(sorted({checks.whole_number("axes", axis, -layer.ndim, layer.ndim - 1) % layer.ndim for axis in axes}))
+    if len(axes) != 2:
+        raise ValueError(f"axes must be two different axes of the layer, not {axes}.")
+    data = as_array(layer.data, f"Layer {layer.name!r}")
+    index = _plane_index(viewer, layer, plane, [data.shape[axis] for axis in other_axes(layer.ndim, axes)], axes)
+    return Source(
+        layer=weakref.ref(layer),
+        name=layer.name,
+        data=_arranged(data, layer.ndim, axes, index),
+        has_colour=layer.rgb,
+        axes=axes,
+        plane=index,
+        tone=seen_tone(layer),
+        placement={
+            "scale": np.array(layer.scale),
+            "translate": np.array(layer.translate),
+            "rotate": np.array(layer.rotate),
+            "shear": np.array(layer.shear),
+            "affine": np.array(layer.affine.affine_matrix),
+            "units": layer.units,
+            "axis_labels": layer.axis_labels,
+        },
+        metadata=dict(layer.metadata),
+        path=layer.source.path,
+    )
+
+
+def unwrapped(value: Any) -> Any:
+    """napari hands plugins proxies, which are not identical to what they stand for."""
+    return getattr(value, "__wrapped__", value)
+
+
+def seen_tone(layer: Any) -> dict[str, Any]:
+    darkest, lightest = luminance(layer.colormap.map(np.array([0.0, 1.0])))
+    return {
+        "in_range": tuple(float(limit) for limit in layer.contrast_limits),
+        "gamma": float(layer.gamma),
+        "invert": bool(darkest > lightest) and not layer.rgb,
+        "channel_axis": -1 if layer.rgb else None,
+    }
+
+
+def picture_axes(viewer: Any, layer: Any) -> tuple[int, ...]:
+    """Return the two axes of the layer that the viewer shows."""
+    missing = viewer.dims.ndim - layer.ndim
+    return tuple(sorted([axis - missing for axis in viewer.dims.order if axis >= missing][-2:]))
+
+
+def other_axes(ndim: int, axes: tuple[int, ...]) -> list[int]:
+    return [axis for axis in range(ndim) if axis not in axes]
+
+
+def _plane_index(viewer: Any, layer: Any, plane: Plane, lengths: list[int], axes: tuple[int, ...]) -> Any:
+    if isinstance(plane, str):
+        if (checks.one_of("plane", plane, ("all", "current")) == "all" and set(lengths) != {1}) or not lengths:
+            return None
+        position = np.rint(layer.world_to_data(viewer.dims.point))[other_axes(layer.ndim, axes)]
+        return tuple(int(at) for at in np.clip(position, 0, np.subtract(lengths, 1)))
+    if np.shape(plane) != (len(lengths),):
+        raise ValueError(f"plane must be 'all', 'current' or an index on each of {len(lengths)} axes, not {plane!r}.")
+    return tuple(checks.whole_number("plane", at, 0, length - 1) for at, length in zip(plane, lengths, strict=True))
+
+
+def _arranged(data: Any, ndim: int, axes: tuple[int, ...], plane: tuple[int, ...] | None) -> Any:
+    data = np.moveaxis(data, axes, (ndim - 2, ndim - 1))
+    return data if plane is None else data[plane]
+
+
+def _file_details(path: str | None) -> tuple[Dpi | None, dict[str, Any] | None]:
+    """Return the resolution and the record in a layer's file. napari's own reader passes on neither."""
+    try:
+        return _read_details(path, Path(path).stat().st_mtime_ns) if path else (None, None)
+    except (ValueError, OSError):
+        return None, None
+
+
+@lru_cache(maxsize=16)
+def _read_details(path: str, _modified: int) -> tuple[Dpi | None, dict[str, Any] | None]:
+    from ..files.reading import read
+
+    picture = read(path, chunk=4096)
+    return picture.dpi, picture.record

@@ -1,0 +1,1 @@
+"""The dock widgets, one to a file, on the panel that they share."""

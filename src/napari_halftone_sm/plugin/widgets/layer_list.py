@@ -1,0 +1,56 @@
+"""A list of the viewer's image layers with a tick for each."""
+
+from typing import Any
+
+from qtpy.QtCore import Qt, Signal
+from qtpy.QtWidgets import QListWidget, QListWidgetItem
+
+from .controls import holds_dots, layers_of, one_line
+
+HEIGHT = 78
+
+
+class LayerList(QListWidget):
+    """Halftones and restored layers are ticked as they arrive."""
+
+    changed = Signal()
+
+    def __init__(self, viewer: Any, tooltip: str) -> None:
+        super().__init__()
+        self._viewer = viewer
+        self._listed: list[Any] = []
+        self.setFixedHeight(HEIGHT)
+        self.setToolTip(tooltip)
+        self.setStyleSheet("QListWidget::indicator { border: 1px solid gray; }")  # napari's dark theme hides the box
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.itemChanged.connect(lambda _: self.changed.emit())
+        self.reset_choices()
+
+    @property
+    def value(self) -> list[Any]:
+        return [layer for row, layer in enumerate(self._listed) if self.item(row).checkState() == Qt.CheckState.Checked]
+
+    @value.setter
+    def value(self, layers: list[Any]) -> None:
+        self._fill(layers)
+        self.changed.emit()
+
+    def reset_choices(self) -> None:
+        before = [(layer, self.item(self._listed.index(layer)).text()) for layer in self.value]
+        arrivals = [layer for layer in layers_of(self._viewer) if layer not in self._listed and _is_result(layer)]
+        self._fill(self.value + arrivals)
+        if before != [(layer, one_line(layer.name)) for layer in self.value]:
+            self.changed.emit()
+
+    def _fill(self, ticked: list[Any]) -> None:
+        self._listed = layers_of(self._viewer)
+        self.clear()
+        for layer in self._listed:
+            item = QListWidgetItem(one_line(layer.name))
+            item.setCheckState(Qt.CheckState.Checked if layer in ticked else Qt.CheckState.Unchecked)
+            self.addItem(item)
+
+
+def _is_result(layer: Any) -> bool:
+    _, action, role = getattr(layer, "origin", None) or (None, "", "")
+    return action != "compare" and (role == "image" or holds_dots(layer))

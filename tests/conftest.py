@@ -1,0 +1,47 @@
+import os
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from skimage import data
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+HAS_DISPLAY = sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+if not HAS_DISPLAY:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(scope="session")
+def camera():
+    image = data.camera()
+    image.flags.writeable = False
+    return image
+
+
+@pytest.fixture(scope="session")
+def photo(camera):
+    return camera[96:224, 160:320]
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture(scope="session")
+def seen_psnr():
+    from scipy import ndimage
+
+    def measure(tone, halftone, sigma=2):
+        return -10 * np.log10(np.mean(ndimage.gaussian_filter(halftone - np.asarray(tone, float), sigma) ** 2))
+
+    return measure
+
+
+@pytest.fixture
+def display():
+    if not HAS_DISPLAY:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("a real viewer needs a display: see `make test`")
