@@ -13,7 +13,8 @@ IMAGES = Path(__file__).with_name("images")
 
 def settle(widget) -> None:
     until = time.monotonic() + 0.5
-    while widget.is_busy or time.monotonic() < until:
+    while time.monotonic() < until:
+        until = time.monotonic() + 0.5 if widget.is_busy else until
         QApplication.processEvents()
         time.sleep(0.01)
 

@@ -79,9 +79,7 @@ def test_own_optics_and_a_region_come_from_files(command, photo):
     eye, region = ht.eye_kernel("airy"), photo > 100
     ht.write("psf.tif", eye)
     ht.write("region.png", region)
-    code, said = command(
-        "anneal in.png -o out.png --eye psf.tif --region region.png --passes 20 --also recognized --format png -o out.tif"
-    )
+    code, said = command("anneal in.png -o out.tif --eye psf.tif --region region.png --passes 20 --also recognized")
     expected = ht.anneal(photo, eye=eye, region=region, passes=20)
     assert code == 0 and f"{expected.rms_error:.3g}" in said
     np.testing.assert_array_equal(ht.read("out-recognized.tif").data, expected.recognized)

@@ -12,15 +12,15 @@ from napari_halftone_sm.core.masks import threshold_mask, tiled
 from napari_halftone_sm.core.parallel import Team
 
 SHARES = {
-    "pillow": 0.21,
+    "pillow": 0.3,
     "floyd-steinberg": 0.06,
-    "diffusion": 0.11,
-    "perceptual": 0.22,
-    "inoue": 0.05,
-    "bayer": 0.17,
-    "blue-noise": 0.12,
-    "clustered": 0.045,
-    "white-noise": 0.015,
+    "diffusion": 0.08,
+    "perceptual": 0.19,
+    "inoue": 0.04,
+    "bayer": 0.21,
+    "blue-noise": 0.08,
+    "clustered": 0.03,
+    "white-noise": 0.01,
 }
 
 

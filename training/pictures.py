@@ -8,6 +8,7 @@ from PIL import Image
 from skimage import data
 
 SCIKIT_IMAGE = ("astronaut", "brick", "coffee", "grass", "gravel", "hubble_deep_field", "retina", "rocket", "text")
+TEXTURES = ("brick", "grass", "gravel", "hubble_deep_field", "retina", "text")
 DEBIAN_PACKAGE = "lomiri-wallpapers-16.04"
 WALLPAPERS = (
     "aitzgorri_by_Aitzol_Berasategi",
@@ -26,12 +27,14 @@ def training_pictures(work: Path) -> list[Image.Image]:
     from sklearn.datasets import load_sample_images
 
     arrays = [getattr(data, name)() for name in SCIKIT_IMAGE] + list(load_sample_images().images)
+    textures = [SCIKIT_IMAGE.index(name) for name in TEXTURES]
     pictures = [Image.fromarray(array).convert("RGB") for array in arrays]
     for path in _wallpapers(work):
         picture = Image.open(path).convert("RGB")
         picture.thumbnail((1400, 1400), Image.Resampling.LANCZOS)  # small enough to lose the JPEG's artefacts
         pictures.append(picture)
-    return pictures
+    # Objects teach more than all-over textures do, so they are drawn twice as often.
+    return pictures + [picture for number, picture in enumerate(pictures) if number not in textures]
 
 
 def _wallpapers(work: Path) -> list[Path]:

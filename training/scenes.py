@@ -17,6 +17,8 @@ def draw_scene(pictures: list[Image.Image], random: np.random.Generator) -> np.n
         scene = _dead_leaves(pictures, random)
     else:
         scene = _regraded(_crop(pictures, random), random)
+        if random.random() < 0.4:
+            scene = _with_gratings(scene, random)
     if random.random() < 0.4:
         scene = scene + random.normal(0, random.uniform(0, 0.015), scene.shape)
     return _eight_bit(scene)
@@ -50,6 +52,26 @@ def _regraded(scene: np.ndarray, random: np.random.Generator) -> np.ndarray:
         black = random.uniform(0, 0.12)
         scene = black + np.clip(scene, 0, 1) * (random.uniform(0.85, 1) - black)
     return 1 - scene if random.random() < 0.2 else scene
+
+
+def _with_gratings(scene: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Lay bent stripes over parts of a scene. Cloth, fringes and lattices are common, and the pictures have few."""
+    y, x = np.mgrid[:SIDE, :SIDE].astype(np.float32)
+
+    def swell() -> np.ndarray:
+        return sum(
+            np.sin(y * random.normal(0, 0.04) + x * random.normal(0, 0.04) + random.uniform(0, 7)) for _ in range(3)
+        )
+
+    shape = ndimage.gaussian_filter(scene, 1.5) + 0.1 * swell()
+    edges = np.quantile(shape, np.sort(random.random(4)))
+    for low, high in (edges[:2], edges[2:]):
+        angle, pace = random.uniform(0, np.pi), random.uniform(0.5, 2.4)
+        wave = np.sin(pace * (y * np.sin(angle) + x * np.cos(angle) + random.uniform(0, 4) * swell()))
+        inside = ndimage.gaussian_filter(((shape > low) & (shape < high)) * 1.0, random.uniform(0.5, 2))
+        room = np.sqrt(np.clip(4 * scene * (1 - scene), 0, 1))
+        scene = scene + inside * room * wave * random.uniform(0.04, 0.25) * (1 + 0.2 * swell())
+    return scene
 
 
 def _flat_or_ramp(random: np.random.Generator) -> np.ndarray:

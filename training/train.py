@@ -105,5 +105,5 @@ if __name__ == "__main__":
     parser.add_argument("--output", type=Path, default=Path(network.__file__).with_name("weights.npz"))
     parser.add_argument("--epochs", type=int, default=EPOCHS)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--rate", type=float, default=0.005, help="peak learning rate")
+    parser.add_argument("--rate", type=float, default=0.007, help="peak learning rate")
     train(**vars(parser.parse_args()))

@@ -33,7 +33,9 @@ def textbook(tone, kernel, serpentine, levels):
 
 @pytest.mark.parametrize("kernel", PUBLISHED)
 @pytest.mark.parametrize("serpentine", [True, False])
-@pytest.mark.parametrize(("shape", "levels"), [((23, 31), 2), ((1, 9), 2), ((9, 1), 2), ((1, 1), 2), ((12, 14), 5)])
+@pytest.mark.parametrize(
+    ("shape", "levels"), [((23, 31), 2), ((1, 9), 2), ((9, 1), 2), ((1, 1), 2), ((12, 14), 5), ((6, 751), 2)]
+)
 def test_it_equals_the_textbook_loop(kernel, serpentine, shape, levels, random):
     tone = random.random(shape, np.float32)
     result = ht.diffuse(tone, kernel, serpentine=serpentine, levels=levels)

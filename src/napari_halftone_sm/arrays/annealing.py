@@ -162,7 +162,7 @@ def _anneal_planes(
         for result, plane in zip(results, annealed, strict=False):
             result[index] = plane
         energies.append(annealed.energy)
-        weights.append(math.prod(stack.plane_shape) if region is None else np.count_nonzero(region))
+        weights.append(math.prod(stack.plane_shape) if region is None else int(np.count_nonzero(region)))
     return AnnealedPlane(results[0], results[1], results[2], np.average(energies, axis=0, weights=weights))
 
 

@@ -58,12 +58,12 @@ def _anneal_and_mend(graph: Graph, options: Options, inputs: list[list[Pieces]])
         for spans in (rows, columns)
     )
     layer = [graph.add("anneal", rows, columns, partial(_anneal_chunk, options), *inputs)]
-    for label, axes, spans in (
+    for label, axes, (down, across) in (
         ("mend-columns", (1,), (rows, column_seams)),
         ("mend-rows", (0,), (row_seams, columns)),
         ("mend-crossings", (0, 1), (row_seams, column_seams)),
     ):
-        layer = [*layer, graph.add(label, *spans, partial(_mend, options, axes), layer, *inputs)]
+        layer = [*layer, graph.add(label, down, across, partial(_mend, options, axes), layer, *inputs)]
     return graph.add("mended", rows, columns, _unchanged, layer)
 
 

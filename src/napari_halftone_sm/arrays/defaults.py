@@ -1,13 +1,12 @@
 """The defaults of the public functions. Widgets, the command line and saved files read them here."""
 
 import inspect
-from collections.abc import Callable
 from typing import Any
 
 NOT_OPTIONS = ("progress", "workers")  # these never change a result
 
 
-def defaults_of(function: Callable[..., Any]) -> dict[str, Any]:
+def defaults_of(function: Any) -> dict[str, Any]:
     parameters = inspect.signature(function).parameters.values()
     return {
         each.name: each.default

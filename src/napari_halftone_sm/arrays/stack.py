@@ -97,8 +97,10 @@ class Stack:
     def tone(self, index: tuple[int, ...], window: tuple[slice, ...] = (slice(None),)) -> np.ndarray:
         """Return one plane, or a window of it. It is converted in strips, to bound the temporary arrays."""
         values = np.asarray(self.data[(*(index[:-1] if self.per_channel else index), *window)])
+        if len(strips := row_strips(values.shape)) == 1 and not self.per_channel:
+            return np.ascontiguousarray(self.convert(values))
         tone = np.empty(values.shape[:2], np.float32)
-        for rows in row_strips(tone.shape):
+        for rows in strips:
             strip = self.convert(values[rows])
             tone[rows] = strip[..., index[-1]] if self.per_channel else strip
         return tone

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .jit import kernel
+from .jit import inlined, kernel, kernel_ready
 from .tone import fill_holes, join_levels, split_tone
 
 # name: (divisor, weights). The pixel in work is in the middle of the first row.
@@ -17,6 +17,11 @@ KERNELS = {
     "atkinson": (8, ((0, 0, 0, 1, 1), (0, 1, 1, 1, 0), (0, 0, 1, 0, 0))),
 }
 REACH = 2
+ROWS_AT_ONCE = 4
+SEGMENT = 250  # not a power of two, which would put the rows of a wave in the same cache sets
+KEPT_ROWS = ROWS_AT_ONCE + REACH
+
+Carry = tuple[float, float, float]  # the last pixel's value and level, and the error of the one before it
 
 
 class Diffuser:
@@ -25,59 +30,87 @@ class Diffuser:
     def __init__(self, width: int, kernel_name: str, serpentine: bool, levels: int) -> None:
         divisor, weights = KERNELS[kernel_name]
         self._weights = np.array(weights) / divisor
-        self._errors = np.zeros((len(weights), width + 2 * REACH))
-        self._line = np.empty(width)
+        self._errors = np.zeros((KEPT_ROWS, width + 2 * REACH))
+        self._lines = np.zeros((1, width) if serpentine else (ROWS_AT_ONCE, SEGMENT))
         self._serpentine, self._levels, self._next_row = serpentine, levels, 0
 
     def __call__(self, tone: np.ndarray) -> np.ndarray:
         lower, share = split_tone(fill_holes(tone), self._levels)
         raised = np.empty(tone.shape, bool)
-        share = np.require(share, np.float32, "CW")
-        _diffuse(share, self._next_row, self._serpentine, self._weights, self._errors, self._line, raised)
+        diffuse = _diffuse_serpentine if self._serpentine else _diffuse_forwards
+        diffuse(kernel_ready(share, np.float32), self._next_row, self._weights, self._errors, self._lines, raised)
         self._next_row += len(tone)
         return join_levels(lower, raised, self._levels)
 
 
 @kernel
-def _diffuse(
-    share: np.ndarray,
-    first_row: int,
-    serpentine: bool,
-    weights: np.ndarray,
-    errors: np.ndarray,
-    line: np.ndarray,
-    raised: np.ndarray,
+def _diffuse_serpentine(
+    share: np.ndarray, first_row: int, weights: np.ndarray, errors: np.ndarray, lines: np.ndarray, raised: np.ndarray
 ) -> None:
-    """Rows gather the errors of the rows above, which vectorises; only the carry along a row is serial."""
-    for index in range(len(share)):
-        y = first_row + index
-        for x in range(len(line)):
-            line[x] = share[index, x]
-        for up in range(1, min(len(weights), y + 1)):
-            backwards = serpentine and (y - up) % 2 == 1
-            _gather(line, errors[(y - up) % len(errors)], weights[up, ::-1] if backwards else weights[up, ::1])
-        own_errors = errors[y % len(errors), REACH:]
-        _carry(line, weights[0, REACH + 1], weights[0, REACH + 2], serpentine and y % 2 == 1, own_errors)
-        for x in range(len(line)):
-            # No error is beyond half a step, so the guards only settle ties: an exact level stays what it is.
-            raised[index, x] = ((line[x] > 0) & (share[index, x] > 0)) | (share[index, x] >= 1)
+    line, near, far = lines[0], weights[0, REACH + 1], weights[0, REACH + 2]
+    for row in range(len(share)):
+        y, carry = first_row + row, (0.0, 0.0, 0.0)
+        _gather(line, share[row], errors, weights, y, 0, 1)
+        for step in range(len(line)):
+            carry = _advance(carry, line, len(line) - 1 - step if y % 2 else step, near, far)
+        _settle(line, share[row], errors[y % KEPT_ROWS, REACH:], raised[row])
 
 
 @kernel
-def _gather(line: np.ndarray, errors: np.ndarray, weights: np.ndarray) -> None:
-    far_left, left, middle, right, far_right = weights[0], weights[1], weights[2], weights[3], weights[4]
-    for x in range(len(line)):
-        near = left * errors[x + 3] + middle * errors[x + 2] + right * errors[x + 1]
-        line[x] += near + far_left * errors[x + 4] + far_right * errors[x]
+def _diffuse_forwards(
+    share: np.ndarray, first_row: int, weights: np.ndarray, errors: np.ndarray, lines: np.ndarray, raised: np.ndarray
+) -> None:
+    """Each pixel waits for the last, which idles the processor. So four rows go at once, two segments apart."""
+    (height, width), near, far = share.shape, weights[0, REACH + 1], weights[0, REACH + 2]
+    lag = 2 * SEGMENT
+    for top in range(0, height, ROWS_AT_ONCE):
+        first = second = third = fourth = (0.0, 0.0, 0.0)
+        for front in range(0, width + (ROWS_AT_ONCE - 1) * lag, SEGMENT):
+            for line in range(ROWS_AT_ONCE):
+                row, left = top + line, front - line * lag
+                if row < height and 0 <= left < width:
+                    _gather(lines[line], share[row, left : left + SEGMENT], errors, weights, first_row + row, left, 0)
+                else:
+                    lines[line][:] = 0
+            for x in range(min(SEGMENT, width)):
+                first, second = _advance(first, lines[0], x, near, far), _advance(second, lines[1], x, near, far)
+                third, fourth = _advance(third, lines[2], x, near, far), _advance(fourth, lines[3], x, near, far)
+            for line in range(ROWS_AT_ONCE):
+                row, left = top + line, front - line * lag
+                if row < height and 0 <= left < width:
+                    own_errors = errors[(first_row + row) % KEPT_ROWS, REACH + left :]
+                    _settle(lines[line], share[row, left : left + SEGMENT], own_errors, raised[row, left:])
 
 
 @kernel
-def _carry(line: np.ndarray, near: float, far: float, backwards: bool, errors: np.ndarray) -> None:
-    """Round the line in place. Rounding, not a comparison, keeps the loop free of unpredictable branches."""
-    value = level = older_error = 0.0
-    for step in range(len(line)):
-        x = np.uint64(len(line) - 1 - step if backwards else step)
-        error = value - level
-        value = (line[x] + far * older_error + near * value) - near * level  # the rounded term last: it is the slowest
-        level = np.rint(value)
-        line[x], errors[x], older_error = level, value - level, error
+def _gather(
+    line: np.ndarray, share: np.ndarray, errors: np.ndarray, weights: np.ndarray, y: int, left: int, serpentine: int
+) -> None:
+    """Add to part of a row what the rows above pass down. Gathering vectorises, where scattering would not."""
+    for x in range(len(share)):
+        line[x] = share[x]
+    for up in range(1, min(len(weights), y + 1)):
+        above = errors[(y - up) % KEPT_ROWS, left:]
+        a, b, c, d, e = weights[up, 0], weights[up, 1], weights[up, 2], weights[up, 3], weights[up, 4]
+        if serpentine and (y - up) % 2:
+            a, b, d, e = e, d, b, a
+        for x in range(len(share)):
+            line[x] += a * above[x + 4] + b * above[x + 3] + c * above[x + 2] + d * above[x + 1] + e * above[x]
+
+
+@inlined
+def _advance(carry: Carry, line: np.ndarray, x: int, near: float, far: float) -> Carry:
+    """Add the errors from along the row to one pixel. Rounding, not comparing, avoids an unpredictable branch."""
+    last_value, last_level, older_error = carry
+    # The rounded term comes last, since it is ready last.
+    value = (line[np.uint64(x)] + far * older_error + near * last_value) - near * last_level
+    line[np.uint64(x)] = value
+    return value, np.rint(value), last_value - last_level
+
+
+@kernel
+def _settle(line: np.ndarray, share: np.ndarray, errors: np.ndarray, raised: np.ndarray) -> None:
+    for x in range(len(share)):
+        errors[x] = line[x] - np.rint(line[x])
+        # No error is beyond half a step, so the guards only settle ties: an exact level stays what it is.
+        raised[x] = ((line[x] > 0.5) & (share[x] > 0)) | (share[x] >= 1)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -22,6 +23,11 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a step of a kernel into its caller. Keep it in the caller's file: the cache watches only that."""
     return numba.njit(inline="always")(function)
+
+
+def kernel_ready(values: np.ndarray, dtype: type) -> np.ndarray:
+    """Return a contiguous, writable array of this type. Any other layout would make numba compile the kernel again."""
+    return np.require(values, dtype, ("C", "W"))
 
 
 def is_compiled(function: Any) -> bool:

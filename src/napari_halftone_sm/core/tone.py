@@ -27,7 +27,8 @@ class ToneMap:
             halves = np.multiply(values, 0.5, dtype=np.float64) - self.low / 2
             with np.errstate(over="ignore"):
                 tone = (halves / (self.high / 2 - self.low / 2)).astype(np.float32)
-        np.clip(tone, 0, 1, out=tone)
+        if values.dtype.kind != "u" or self.low > 0 or self.high < np.iinfo(values.dtype).max:
+            np.clip(tone, 0, 1, out=tone)
         if self.gamma != 1:
             tone **= np.float32(self.gamma)
         if self.invert:

@@ -11,7 +11,7 @@ from . import record
 from .picture import Dpi, Picture, check_size, tidy_dpi, upright
 
 # Opened by class, since Image.open would apply Pillow's own process-wide pixel limit in place of ours.
-DECODERS = {
+DECODERS: dict[str, Any] = {
     "PNG": PngImagePlugin.PngImageFile,
     "JPEG": JpegImagePlugin.JpegImageFile,
     "BMP": BmpImagePlugin.BmpImageFile,

@@ -10,8 +10,12 @@ from .samples import photograph
 OUTPUT = Path("demo-output")
 
 
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
 def main() -> None:
-    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+    if not has_display():
         _write_pictures()
         return
     import napari
@@ -19,6 +23,7 @@ def main() -> None:
     viewer = napari.Viewer()
     viewer.open_sample(KEY, "photograph")
     _, widget = viewer.window.add_plugin_dock_widget(KEY, "Anneal")
+    widget.quality.value = "best"  # slow enough to watch
     widget.run()
     napari.run()
 

@@ -57,7 +57,8 @@ class Image(napari.layers.Image):
         return means.repeat(self._block, 1)[:, : raw.shape[1]].repeat(min(self._block, len(raw)), 0)[: len(raw)]
 
     def _get_layer_slicing_state(self, data: Any, cache: bool) -> Any:
-        return _slicing_class(type(super()._get_layer_slicing_state(data, cache)))(self, data, cache)
+        base: Any = type(super()._get_layer_slicing_state(data, cache))
+        return _slicing_class(base)(self, data, cache)
 
 
 def block_means(values: np.ndarray, block: int, axes: tuple[int, ...] = (0, 1)) -> np.ndarray:
@@ -94,13 +95,14 @@ class _Slicing:
     def _set_view_slice(self) -> None:
         from qtpy.QtCore import QCoreApplication
 
-        layer, base = self.layer, super()
+        layer = self.layer
+        base: Any = super()
         finest = layer.data[0] if layer.multiscale else layer.data
         if not is_lazy(finest) or QCoreApplication.instance() is None:
-            base._set_view_slice()  # type: ignore[misc]
+            base._set_view_slice()
             return
         layer._level_materializer = None  # it would compute a whole level here, on the main thread
-        request = base._make_slice_request_internal(  # type: ignore[misc]
+        request = base._make_slice_request_internal(
             slice_input=self._slice_input, data_slice=layer._data_slice, dask_indexer=nullcontext
         )
         corners = request.corner_pixels.copy()

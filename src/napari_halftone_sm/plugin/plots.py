@@ -25,6 +25,7 @@ COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#0072B2", "#B
 EXPORT_SCALE = 3
 LONGEST_LABEL = 36
 LEGEND_ROW_HEIGHT = 18
+Y_AXIS_WIDTH = 62
 
 
 class Curve(NamedTuple):
@@ -51,6 +52,7 @@ class Plot(pyqtgraph.PlotWidget):
         item.layout.addItem(self._legend, 4, 0, 1, 3)
         for side in ("left", "bottom"):
             item.getAxis(side).enableAutoSIPrefix(False)
+        item.getAxis("left").setWidth(Y_AXIS_WIDTH)
         viewer.events.theme.connect(self._apply_theme)
         self._apply_theme()
 

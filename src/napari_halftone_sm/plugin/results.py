@@ -28,6 +28,11 @@ class Output:
     settings: dict[str, Any]
     holds_dots: bool = False
 
+    @property
+    def origin(self) -> tuple[Any, str, str] | None:
+        layer = self.source and self.source.layer()
+        return None if layer is None else (layer.unique_id, self.action, self.role)
+
 
 @dataclass
 class Outcome:
@@ -84,10 +89,20 @@ def show(viewer: Any, outcome: Outcome, keep: bool = False) -> list[Any]:
     return layers
 
 
+def promote(viewer: Any, preview: Any, output: Output) -> bool:
+    """Let a preview's layer take the output, if that has none yet. Adding and removing layers stalls the window."""
+    if is_free := _own_layer(viewer, output) is None and preview in viewer.layers:
+        preview.origin, preview.name = output.origin, output.settings["name"]
+    return is_free
+
+
+def _own_layer(viewer: Any, output: Output) -> Any:
+    origin = output.origin
+    return next((layer for layer in viewer.layers if origin and getattr(layer, "origin", None) == origin), None)
+
+
 def _show(viewer: Any, output: Output, keep: bool) -> Any:
-    source_layer = None if output.source is None else output.source.layer()
-    origin = None if source_layer is None else (source_layer.unique_id, output.action, output.role)
-    old = next((layer for layer in viewer.layers if origin and getattr(layer, "origin", None) == origin), None)
+    old = _own_layer(viewer, output)
     settings, is_pyramid = dict(output.settings), isinstance(output.data, list)
     ndim = (output.data[0] if is_pyramid else output.data).ndim - settings["rgb"]
     if old is not None and not keep and (old.rgb, old.multiscale, old.ndim) == (settings["rgb"], is_pyramid, ndim):
@@ -103,7 +118,7 @@ def _show(viewer: Any, output: Output, keep: bool) -> Any:
         return old
     visible = settings.pop("visible", True)
     layer = Image(output.data, multiscale=is_pyramid, visible=False, **settings)
-    layer.holds_dots, layer.origin = output.holds_dots, origin
+    layer.holds_dots, layer.origin = output.holds_dots, output.origin
     viewer.add_layer(layer)
     layer.follow_zoom(viewer)
     layer.visible = visible

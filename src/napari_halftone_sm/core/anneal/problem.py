@@ -19,7 +19,7 @@ class Problem:
         self.shape = tone.shape
         self.filter = Filter(options.eye)
         self.holes = np.isnan(tone) if np.isnan(tone.min()) else None
-        self.counted = tone.size if region is None else max(1, np.count_nonzero(region))
+        self.counted = tone.size if region is None else max(1, int(np.count_nonzero(region)))
         if options.is_inoue:
             gray = reduce_levels(tone, options.gray_levels)
             self.lower, whole_share = split_gray(gray, options.gray_levels, options.levels)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, kernel_ready
 from ..parallel import spans
 from ..random_bits import next_uniform
 from .couplings import echoes
@@ -22,7 +22,7 @@ def sample(problem: Problem, beta: float, random: np.random.Generator, watch: Wa
     entropy = problem.threshold_entropy()
     raised = np.where(fixed, problem.share >= 1, random.logistic(size=problem.shape) < entropy)
     residual = problem.residual(raised).astype(np.float64)
-    counts = np.ones(problem.shape, bool) if problem.region is None else np.require(problem.region, requirements="CW")
+    counts = np.ones(problem.shape, bool) if problem.region is None else kernel_ready(problem.region, bool)
     images = tuple(echoes(side, max(options.eye.shape) // 2, options.boundary) for side in problem.shape)
     state = (raised, fixed, entropy, residual, counts, options.eye, *images)
     beta_per_step = beta * problem.energy_per_step * problem.counted

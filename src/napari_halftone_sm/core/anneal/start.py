@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, kernel_ready
 from ..masks import threshold_mask, tiled
 from ..parallel import Team, spans
 
@@ -22,7 +22,7 @@ def starting_dots(
         _fill_ring(share, forced, depth, random.random())
     noise = shifted_blue_noise(random)
     raised = np.empty(share.shape, bool)
-    share = np.require(share, np.float32, "CW")
+    share = kernel_ready(share, np.float32)
 
     def diffuse_band(rows: slice) -> None:
         _diffuse(share, forced, noise, rows.start, rows.stop, np.zeros((2, share.shape[1] + 2), np.float32), raised)

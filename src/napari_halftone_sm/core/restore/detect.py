@@ -104,7 +104,7 @@ def _find_screen(dots: np.ndarray, texture: np.ndarray) -> Found | None:
     along, up = column / dots.shape[1], -fft.fftfreq(dots.shape[0])[row]
     if math.hypot(along, up) > 1 / SIZE_LIMITS["clustered"][0]:
         return None
-    candidates = []
+    candidates: list[Found] = []
     for side in range(2, LARGEST_PERIOD + 1):
         cycles = round(along * side), round(up * side)
         near = abs(cycles[0] / side - along) <= 1 / dots.shape[1] and abs(cycles[1] / side - up) <= 1 / dots.shape[0]

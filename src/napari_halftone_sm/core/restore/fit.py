@@ -32,8 +32,8 @@ def agreement(dots: np.ndarray, thresholds: np.ndarray) -> tuple[float, int]:
     right = wrong = 0
     for axis in (0, 1):
         product = np.diff(dots.astype(np.float32), axis=axis) * np.diff(thresholds.astype(np.float32), axis=axis)
-        right, wrong = right + np.count_nonzero(product < 0), wrong + np.count_nonzero(product > 0)
-    return right / max(1, right + wrong), int(right + wrong)
+        right, wrong = right + int(np.sum(product < 0)), wrong + int(np.sum(product > 0))
+    return right / max(1, right + wrong), right + wrong
 
 
 def check_mask_fits(dots: np.ndarray, thresholds: np.ndarray, mask_shape: tuple[int, ...]) -> None:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ..jit import inlined, is_compiled, kernel
+from ..jit import inlined, is_compiled, kernel, kernel_ready
 from ..parallel import Team, alternating_bands, spans
 from ..progress import Progress, Report, silent
 from ..random_bits import next_uniform
@@ -31,7 +31,7 @@ class Chain:
         random: np.random.Generator,
     ) -> None:
         self.levels, self.coupling, self.random = levels, float(coupling), random
-        self.bounds = tuple(np.require(bound, np.uint8, "CW") for bound in (lowest, highest))
+        self.bounds = tuple(kernel_ready(bound, np.uint8) for bound in (lowest, highest))
         self.cumulative = _cumulative_weights(coupling, gray_levels)
 
     def moments(self, sweeps: int, team: Team, report: Report = silent) -> tuple[np.ndarray, np.ndarray]:
@@ -96,7 +96,7 @@ def _neighbours(levels: np.ndarray, y: int, x: int) -> tuple[int, int]:
     for near_y, near_x in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
         if 0 <= near_y < levels.shape[0] and 0 <= near_x < levels.shape[1]:
             count += 1
-            total += np.int64(levels[near_y, near_x])
+            total += levels[near_y, near_x]
     return count, total
 
 

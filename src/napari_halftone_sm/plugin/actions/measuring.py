@@ -140,7 +140,8 @@ def _as_grid(viewer: Any, outputs: list[Output], layers: list[Any]) -> None:
         layer.name = output.settings["name"]
     shown = [*layers, outputs[0].source and outputs[0].source.layer()]
     for layer in viewer.layers:
-        layer.visible = layer in shown
+        if layer.visible != (layer in shown):
+            layer.visible = not layer.visible
     for layer in layers:
         layer.name_overlay.update({"visible": True, "font_size": 7, "position": "bottom_left"})
     viewer.canvas.grid.enabled = True

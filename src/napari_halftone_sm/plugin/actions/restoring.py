@@ -84,7 +84,7 @@ def _restore(source: Source, record: dict[str, Any], options: dict[str, Any], re
 
 def carried_mask(source: Source, record: dict[str, Any]) -> Any:
     """Return the mask in an annealed layer's metadata, or the one that a dithered layer's record gives."""
-    mask = source.metadata.get("mask")
+    mask: Any = source.metadata.get("mask")
     if np.ndim(mask) >= source.ndim and tuple(np.shape(mask)[axis] for axis in source.axes) == source.picture_shape:
         is_one_plane = all(np.shape(mask)[axis] == 1 for axis in other_axes(source.ndim, source.axes))
         return (replace(source, plane=(0,) * (source.ndim - 2)) if is_one_plane else source).arranged(mask)

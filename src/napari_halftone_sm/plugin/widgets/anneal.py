@@ -22,6 +22,7 @@ from .eye_rows import EyeRows
 from .layer_panel import LayerPanel
 
 DEFAULTS = defaults_of(anneal)
+FIRST_PREVIEW_SECONDS = 0.25  # a shorter run is over before its preview could be drawn
 PREVIEW_SECONDS = 0.1
 PREVIEW_SECONDS_PER_PIXEL = 1e-7  # a large preview takes long to draw, so it comes less often
 
@@ -105,7 +106,7 @@ class AnnealWidget(LayerPanel):
         previews = self._fresh_previews
 
         def watched(report: Report) -> Outcome:
-            due = time.monotonic() + PREVIEW_SECONDS
+            due = time.monotonic() + FIRST_PREVIEW_SECONDS
 
             def report_and_preview(progress: Progress) -> None:
                 nonlocal due
@@ -137,5 +138,7 @@ class AnnealWidget(LayerPanel):
             self._drop_previews()
 
     def _draw_energy(self) -> None:
-        curves = [Curve("energy", *zip(*self._energies, strict=True))] if self._energies else []
+        curves = (
+            [Curve("energy", [x for x, _ in self._energies], [y for _, y in self._energies])] if self._energies else []
+        )
         self.plot.draw(curves, "run, %", "energy per pixel")

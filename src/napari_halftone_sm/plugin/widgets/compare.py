@@ -13,7 +13,7 @@ from ...files.tables import write_table
 from ..actions.measuring import Row
 from ..console import call_text, prepare
 from ..plots import Curve
-from ..results import Outcome
+from ..results import Outcome, show
 from ..sources import source_of
 from . import controls
 from .controls import LayerChoice, is_original
@@ -94,7 +94,9 @@ class CompareWidget(PlotPanel):
 
     def _code(self) -> str:
         source = source_of(self.viewer, self.original.chosen, "current")
-        options = ({"plane": source.plane, "axes": source.axes} if source.plane else {}) | self._options()
+        options: dict[str, Any] = (
+            {"plane": source.plane, "axes": source.axes} if source.plane else {}
+        ) | self._options()
         scored = (
             f"[viewer.layers[name] for name in {[layer.name for layer in options['layers']]}]"
             if "layers" in options
@@ -104,9 +106,17 @@ class CompareWidget(PlotPanel):
         return f"layers = {call}\nscores = [layer.metadata['scores'] for layer in {scored}]"
 
     def _show(self, outcome: Outcome) -> None:
-        super()._show(outcome)
-        self.rows = outcome.details
+        self.rows, self.layers = outcome.details, []
         self._fill_table()
+        self._show_next(outcome)
+
+    def _show_next(self, outcome: Outcome) -> None:
+        """Add the layers one at a time, so that the window answers in between."""
+        if waiting := outcome.outputs[len(self.layers) :]:
+            self.layers += show(self.viewer, Outcome(waiting[:1]))
+            self._launch(lambda _: outcome, [*self._needed, self.layers[-1]], self._show_next)
+        elif outcome.arrange is not None:
+            outcome.arrange(self.viewer, outcome.outputs, self.layers)
 
     def _on_layers_changed(self, *_: object) -> None:
         super()._on_layers_changed()
@@ -149,6 +159,7 @@ def _table() -> QTableWidget:
     table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
     table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
     table.setWordWrap(False)
+    table.setTextElideMode(Qt.TextElideMode.ElideLeft)  # layers differ in how their names end
     table.verticalHeader().hide()
     table.verticalHeader().setMinimumSectionSize(ROW_HEIGHT)
     table.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)

@@ -55,6 +55,8 @@ class Form(QWidget):
 class LayerChoice(widgets.ComboBox):
     """A choice among the viewer's layers, which follows adding, renaming and removing."""
 
+    choices: Any
+
     def __init__(self, viewer: Any, kinds: Any = Image, *, optional: bool = False) -> None:
         self._viewer, self._kinds, self._optional = viewer, kinds, optional
         super().__init__(choices=self._listed, nullable=False)
@@ -113,22 +115,29 @@ def choice(names: Iterable[Any], value: Any = None) -> Any:
     return widgets.ComboBox(choices=names) if value is None else widgets.ComboBox(choices=names, value=value)
 
 
+class _WholeSpinBox(widgets.FloatSpinBox):
+    """magicgui's own integer box cannot show a word in place of its lowest value."""
+
+    def get_value(self) -> int:
+        return round(super().get_value())
+
+
 def whole(value: int | None, least: int, most: int, unset: str = "") -> Any:
-    """Return a spin box. With ``unset``, its lowest value shows that word and stands for None."""
-    control = widgets.SpinBox(value=least if value is None else value, min=least, max=most)
-    control.native.setSpecialValueText(unset)
-    control.native.setKeyboardTracking(False)
-    return control
+    return _set_up(_WholeSpinBox(min=least, max=most, step=1), value, least, 0, unset)
 
 
 def real(value: float | None, least: float, most: float, step: float, decimals: int = 2, unset: str = "") -> Any:
-    control = widgets.FloatSpinBox(min=least, max=most, step=step)
-    control.native.setDecimals(decimals)
-    control.native.setRange(least, most)
-    control.native.setSpecialValueText(unset)
-    control.native.setKeyboardTracking(False)
-    control.value = least if value is None else value
-    return control
+    return _set_up(widgets.FloatSpinBox(min=least, max=most, step=step), value, least, decimals, unset)
+
+
+def _set_up(box: Any, value: float | None, least: float, decimals: int, unset: str) -> Any:
+    """With ``unset``, the lowest value shows that word and stands for None."""
+    box.native.setDecimals(decimals)
+    box.native.setMinimum(least)
+    box.native.setSpecialValueText(unset)
+    box.native.setKeyboardTracking(False)
+    box.value = least if value is None else value
+    return box
 
 
 def tick(value: bool = False) -> Any:

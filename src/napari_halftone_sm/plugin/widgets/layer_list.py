@@ -21,7 +21,9 @@ class LayerList(QListWidget):
         self._listed: list[Any] = []
         self.setFixedHeight(HEIGHT)
         self.setToolTip(tooltip)
-        self.setStyleSheet("QListWidget::indicator { border: 1px solid gray; }")  # napari's dark theme hides the box
+        self.setStyleSheet(
+            "QListWidget::indicator:unchecked { border: 1px solid gray; }"
+        )  # napari's dark theme hides the box
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.itemChanged.connect(lambda _: self.changed.emit())
         self.reset_choices()

@@ -9,7 +9,7 @@ from ...arrays.gray import to_gray
 from ...files.record import KEY
 from ..actions import Work
 from ..console import call_text, prepare
-from ..results import Outcome, show
+from ..results import Outcome, promote, show
 from ..sources import source_of
 from . import controls
 from .controls import LayerChoice, is_original
@@ -90,6 +90,8 @@ class LayerPanel(Panel):
         return "layers = " + call_text(action, self.layer.chosen, where | options | seen | {"keep": self.keep.value})
 
     def _show(self, outcome: Outcome) -> None:
+        if self._previews and not self.keep.value and promote(self.viewer, self._previews[0], outcome.outputs[0]):
+            del self._previews[0]
         self.layers = show(self.viewer, outcome, self.keep.value)
         self._drop_previews()
 

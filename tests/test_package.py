@@ -1,0 +1,73 @@
+import dataclasses
+import inspect
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import typer.main
+from npe2 import PluginManifest
+
+import napari_halftone_sm as ht
+from napari_halftone_sm import cli
+
+KEY = "napari-halftone-sm"
+
+
+def python(script, **environment):
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=os.environ | environment)
+    assert ended.returncode == 0, ended.stderr
+    return ended.stdout
+
+
+def public_surface():
+    for module, prefix in ((ht, "ht"), (ht.theory, "ht.theory")):
+        for name in module.__all__:
+            if dataclasses.is_dataclass(member := getattr(module, name)):
+                fields = [field.name for field in dataclasses.fields(member)]
+                yield f"{prefix}.{name}: {' '.join(fields + sorted(n for n in vars(member) if n[0] != '_' and n not in fields))}"
+            elif inspect.isfunction(member):
+                bare = [each.replace(annotation=each.empty) for each in inspect.signature(member).parameters.values()]
+                yield f"{prefix}.{name}{inspect.Signature(bare)}"
+    for name, command in typer.main.get_command(cli.app).commands.items():
+        yield f"napari-halftone {name} {' '.join(sorted(flag for each in command.params for flag in each.opts if flag[0] == '-'))}"
+    contributions = PluginManifest.from_distribution(KEY).contributions
+    yield f"widgets: {' '.join(widget.display_name for widget in contributions.widgets)}"
+    yield f"samples: {' '.join(sample.key for sample in contributions.sample_data)}"
+
+
+def test_the_public_surface_is_the_promised_one():
+    assert list(public_surface()) == Path(__file__).with_name("api.txt").read_text().splitlines()
+
+
+def test_importing_and_discovery_load_neither_numba_nor_qt():
+    script = f"""
+import sys, npe2, napari_halftone_sm
+npe2.PluginManager.instance().discover()
+assert npe2.PluginManager.instance().get_manifest({KEY!r}).contributions.widgets
+print(*sys.modules)
+"""
+    assert not re.findall(r"\b(numba|qtpy|PyQt\d|PySide\d)\b", python(script))
+
+
+def test_it_runs_where_no_cache_can_be_written():
+    script = """
+import tempfile, numpy, napari_halftone_sm as ht
+def refuse(*arguments, **options):
+    raise PermissionError
+tempfile.TemporaryFile = refuse  # numba's probe of each cache folder
+from napari_halftone_sm.core.filtering import _add_multiple
+print(ht.diffuse(numpy.full((4, 4), 0.5)).sum(), _add_multiple.stats.cache_path)
+"""
+    assert python(script).split() == ["8", "None"]
+
+
+def test_the_demo_writes_pictures_without_a_display(tmp_path, monkeypatch, capsys, camera):
+    from napari_halftone_sm.plugin import demo
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(demo, "has_display", lambda: False)
+    demo.main()
+    assert str(tmp_path / "demo-output" / "annealed.png") in capsys.readouterr().out
+    assert ht.score(camera, ht.read("demo-output/annealed.png").data).seen_psnr > 46
