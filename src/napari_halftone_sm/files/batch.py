@@ -70,7 +70,7 @@ def run_batch(batch: Batch, make: Callable[[Picture, Report], Product]) -> list[
                 try:
                     note = _process(batch, source, target, make, taken, part_of(show, number, len(jobs)))
                     console.print(f"[{number + 1}/{len(jobs)}] {source} -> {target}" + f" ({note})" * bool(note))
-                except (ValueError, TypeError, OSError, MemoryError) as error:
+                except Exception as error:  # a lazily read file fails late, with whatever its codec raises
                     failures.append(str(error) if str(source) in str(error) else f"{source}: {error}")
             for caution in cautions:
                 console.print(f"Warning: {source}: {caution.message}")
