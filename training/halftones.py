@@ -11,21 +11,25 @@ from napari_halftone_sm.core.diffusion import KERNELS, Diffuser
 from napari_halftone_sm.core.masks import threshold_mask, tiled
 from napari_halftone_sm.core.parallel import Team
 
+# What each network learns from. "pillow" is Pillow's Floyd-Steinberg.
 SHARES = {
-    "pillow": 0.3,
-    "floyd-steinberg": 0.06,
-    "diffusion": 0.08,
-    "perceptual": 0.19,
-    "inoue": 0.04,
-    "bayer": 0.21,
-    "blue-noise": 0.08,
-    "clustered": 0.03,
-    "white-noise": 0.01,
+    "masked": {"bayer": 0.68, "blue-noise": 0.12, "clustered": 0.07, "white-noise": 0.01, "perceptual": 0.08, "inoue": 0.04},
+    "floyd-steinberg": {"pillow": 0.75, "floyd-steinberg": 0.25},
+    "general": {
+        "perceptual": 0.48,
+        "inoue": 0.09,
+        "diffusion": 0.26,
+        "floyd-steinberg": 0.04,
+        "bayer": 0.05,
+        "blue-noise": 0.04,
+        "clustered": 0.03,
+        "white-noise": 0.01,
+    },
 }
 
 
 def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return the dots, and the threshold under each where the network is to know it."""
+    """Return the dots, and the threshold under each if the method has one."""
     tone = scene.astype(np.float32) / 255
     if kind == "pillow":
         return np.array(Image.fromarray(scene).convert("1")), None
@@ -35,10 +39,10 @@ def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> 
     if kind in ("perceptual", "inoue"):
         return _annealed(tone, kind, random)
     thresholds = tiled(_mask(kind, random), tone.shape, tuple(random.integers(1024, size=2)))
-    return tone >= thresholds, thresholds if random.random() < 0.82 else None
+    return tone >= thresholds, thresholds
 
 
-def _annealed(tone: np.ndarray, model: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:
+def _annealed(tone: np.ndarray, model: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     options = checked_options(
         model=model,
         quality="standard",
@@ -53,8 +57,6 @@ def _annealed(tone: np.ndarray, model: str, random: np.random.Generator) -> tupl
     )
     with Team(1) as team:
         result = anneal_plane(tone, options, team)
-    if random.random() < 0.8:
-        return result.halftone, None
     return result.halftone, result.mask / np.float32(255) if model == "inoue" else result.mask
 
 

@@ -10,7 +10,7 @@ from napari_halftone_sm.core.restore.network import GATE_OFFSET
 
 WIDTHS = (48, 80, 112)  # channels at a half, a quarter and an eighth of the resolution
 GATES = {48: 32, 80: 48, 112: 80}
-BLOCKS_DOWN = (2, 1, 2)
+BLOCKS_DOWN = (2, 1, 1)
 BLOCKS_UP = (2, 1)
 
 
@@ -34,10 +34,10 @@ class Block(nn.Module):
 class Network(nn.Module):
     """A small U-Net. Its two outputs are a correction to the blur and the logarithm of the spread, both unscaled."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
         finer, coarser = WIDTHS[:-1], WIDTHS[1:]
-        self.head = nn.Conv2d(4 * FEATURES, WIDTHS[0], 3, padding=1)
+        self.head = nn.Conv2d(4 * FEATURES[name], WIDTHS[0], 3, padding=1)
         self.down = nn.ModuleList(_blocks(width, count) for width, count in zip(WIDTHS, BLOCKS_DOWN, strict=True))
         self.shrink = nn.ModuleList(nn.Conv2d(a, b, 2, stride=2) for a, b in zip(finer, coarser, strict=True))
         self.grow = nn.ModuleList(nn.Conv2d(b, 4 * a, 1) for a, b in zip(finer, coarser, strict=True))
@@ -46,7 +46,7 @@ class Network(nn.Module):
         self.tail.weight.data *= 0.1
         # Naming the method is a side task in training alone. Diffusion sharpens edges and annealing does not, and the
         # network must tell which it sees before it can undo either.
-        self.guess = nn.Conv2d(WIDTHS[-1], len(SHARES), 1)
+        self.guess = nn.Conv2d(WIDTHS[-1], len(SHARES[name]), 1)
 
     def forward(self, channels: Tensor) -> tuple[Tensor, Tensor]:
         values, skips = self.head(pixel_unshuffle(channels, 2)), []

@@ -7,8 +7,8 @@ from pathlib import Path
 from PIL import Image
 from skimage import data
 
-SCIKIT_IMAGE = ("astronaut", "brick", "coffee", "grass", "gravel", "hubble_deep_field", "retina", "rocket", "text")
 TEXTURES = ("brick", "grass", "gravel", "hubble_deep_field", "retina", "text")
+OBJECTS = ("astronaut", "coffee", "rocket")
 DEBIAN_PACKAGE = "lomiri-wallpapers-16.04"
 WALLPAPERS = (
     "aitzgorri_by_Aitzol_Berasategi",
@@ -26,15 +26,14 @@ WALLPAPERS = (
 def training_pictures(work: Path) -> list[Image.Image]:
     from sklearn.datasets import load_sample_images
 
-    arrays = [getattr(data, name)() for name in SCIKIT_IMAGE] + list(load_sample_images().images)
-    textures = [SCIKIT_IMAGE.index(name) for name in TEXTURES]
+    # Sharp objects teach more than all-over textures and soft wallpapers do, so they are drawn more often.
+    arrays = [getattr(data, name)() for name in TEXTURES + 4 * OBJECTS] + 2 * list(load_sample_images().images)
     pictures = [Image.fromarray(array).convert("RGB") for array in arrays]
     for path in _wallpapers(work):
         picture = Image.open(path).convert("RGB")
         picture.thumbnail((1400, 1400), Image.Resampling.LANCZOS)  # small enough to lose the JPEG's artefacts
         pictures.append(picture)
-    # Objects teach more than all-over textures do, so they are drawn twice as often.
-    return pictures + [picture for number, picture in enumerate(pictures) if number not in textures]
+    return pictures
 
 
 def _wallpapers(work: Path) -> list[Path]:

@@ -9,15 +9,15 @@ SIDE = 160
 
 def draw_scene(pictures: list[Image.Image], random: np.random.Generator) -> np.ndarray:
     kind = random.random()
-    if kind < 0.06:
+    if kind < 0.05:
         return _eight_bit(_flat_or_ramp(random))
-    if kind < 0.09:
+    if kind < 0.07:
         scene = _glowing_spots(random)
-    elif kind < 0.36:
+    elif kind < 0.42:
         scene = _dead_leaves(pictures, random)
     else:
         scene = _regraded(_crop(pictures, random), random)
-        if random.random() < 0.4:
+        if random.random() < 0.3:
             scene = _with_gratings(scene, random)
     if random.random() < 0.4:
         scene = scene + random.normal(0, random.uniform(0, 0.015), scene.shape)
@@ -46,8 +46,9 @@ def _regraded(scene: np.ndarray, random: np.random.Generator) -> np.ndarray:
     scene = scene ** np.exp(random.normal(-0.1, 0.25))
     if random.random() < 0.3:
         scene = ndimage.gaussian_filter(scene, random.uniform(0.3, 0.8))
-    if random.random() < 0.5:
-        scene = (scene - scene.mean()) * random.uniform(0.7, 1.3) + random.uniform(0.35, 0.65)
+    if random.random() < 0.6:
+        contrast = np.clip(random.uniform(0.14, 0.3) / (scene.std() + 1e-3), 0.8, 1.8)
+        scene = (scene - scene.mean()) * contrast + random.uniform(0.35, 0.65)
     if random.random() < 0.6:
         black = random.uniform(0, 0.12)
         scene = black + np.clip(scene, 0, 1) * (random.uniform(0.85, 1) - black)
@@ -92,7 +93,7 @@ def _glowing_spots(random: np.random.Generator) -> np.ndarray:
 
 def _dead_leaves(pictures: list[Image.Image], random: np.random.Generator) -> np.ndarray:
     """Overlap shapes of power-law sizes, each shaded, textured or striped."""
-    count, side = int(random.integers(10, 160)), 2 * SIDE
+    count, side = int(random.integers(20, 250)), 2 * SIDE
     canvas = Image.new("L", (side, side))
     pen = ImageDraw.Draw(canvas)
     radii = np.sort(random.uniform(1 / 200, 1 / random.uniform(4, 25), count) ** -1)[::-1]
@@ -120,16 +121,16 @@ def _dead_leaves(pictures: list[Image.Image], random: np.random.Generator) -> np
 
     count += 1
     y, x = np.mgrid[:side, :side].astype(np.float32) / 2
-    tones = random.uniform(0.35, 0.65) + random.uniform(-1, 1, count) * random.uniform(0.1, 0.45)
+    tones = 0.5 + random.uniform(-1, 1, count) * min(0.48, random.uniform(0.2, 0.8))
     shading = np.sin(
         y * each(random.normal(0, 0.04, count)) + x * each(random.normal(0, 0.04, count)) + each(tones * 99)
     )
-    scene = each(tones) + shading * each(random.uniform(0, 0.15, count))
-    if random.random() < 0.45:
+    scene = each(tones) + shading * each(random.uniform(0, 0.15, count) * np.sin(np.pi * tones))
+    if random.random() < 0.3:
         bend = np.sin(y * random.normal(0, 0.04) + x * random.normal(0, 0.04)) * random.uniform(0, 10)
         angle, pace = random.uniform(0, np.pi, count), random.uniform(0.3, 2.3, count)
         stripes = np.sin((y * each(np.sin(angle)) + x * each(np.cos(angle)) + bend) * each(pace))
         scene += stripes * each(random.uniform(0.03, 0.3, count) * (random.random(count) < 0.3))
     texture = np.kron(_crop(pictures, random), np.ones((2, 2)))
-    scene += (texture - texture.mean()) * each(random.normal(0, 0.4, count) * (random.random(count) < 0.6))
+    scene += (texture - texture.mean()) * each(random.normal(0, 0.3, count) * (random.random(count) < 0.4))
     return ndimage.gaussian_filter(scene, random.uniform(0.6, 1.8))[::2, ::2]

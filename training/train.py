@@ -1,6 +1,8 @@
 """Rebuild the shipped weights: ``python training/train.py``. Run it again to resume after an interruption."""
 
 import argparse
+import multiprocessing
+import os
 import time
 from pathlib import Path
 
@@ -8,28 +10,31 @@ import numpy as np
 import torch
 from halftones import SHARES, draw_halftone
 from model import Muon, Network
+from origins import fit_origins
 from pictures import training_pictures
 from scenes import SIDE, draw_scene
 
 from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.features import features
 
-EPOCHS = 270
+EPOCHS = {"masked": 280, "floyd-steinberg": 120, "general": 90}
 STEPS_PER_EPOCH = 100
 SCENES_PER_EPOCH = 128
 BATCHES = ((12, 64),) * 7 + ((4, 112),)  # (patches, side): the large ones teach what lies far from any border
 ERROR_FLOOR = 0.02**2  # keeps flat scenes from outweighing all others
 
 
-def make_examples(pictures: list, random: np.random.Generator) -> np.ndarray:
+def make_examples(name: str, pictures: list, random: np.random.Generator) -> np.ndarray:
     """Return [scene, row, column, channel]: the inputs, the kind of halftone, and the truth less the blur."""
-    examples = []
+    examples, shares = [], SHARES[name]
     for _ in range(SCENES_PER_EPOCH):
         scene = draw_scene(pictures, random)
-        kind = random.choice(len(SHARES), p=list(SHARES.values()))
-        channels, blur = features(*draw_halftone(scene, list(SHARES)[kind], random))
+        kind = random.choice(len(shares), p=list(shares.values()))
+        dots, thresholds = draw_halftone(scene, list(shares)[kind], random)
+        channels, blur = features(dots, thresholds if name == "masked" else None)
         example = np.dstack([channels, np.full_like(blur, kind), scene.astype(np.float32) / 255 - blur])
-        if random.random() < 0.08:  # people turn and mirror their halftones
+        # People turn and mirror their halftones. Turned Floyd-Steinberg is left to the general network.
+        if name != "floyd-steinberg" and random.random() < 0.15:
             example = np.rot90(example[:: random.choice([-1, 1])], random.integers(4))
         examples.append(example)
     return np.stack(examples)
@@ -65,22 +70,21 @@ def export(model: Network, path: Path) -> None:
     )
 
 
-def train(work: Path, output: Path, epochs: int, seed: int, rate: float) -> None:
-    work.mkdir(parents=True, exist_ok=True)
-    pictures = training_pictures(work)
+def train(name: str, pictures: list, work: Path, output: Path, seed: int, rate: float) -> None:
+    torch.set_num_threads(1)  # a core for each network gets more done than two cores for each in turn
     torch.manual_seed(seed)
-    model = Network().to(memory_format=torch.channels_last)
-    inner = {name: p for name, p in model.named_parameters() if p.ndim == 4 and not name.startswith(("tail", "guess"))}
-    others = [p for name, p in model.named_parameters() if name not in inner]
+    model, epochs = Network(name).to(memory_format=torch.channels_last), EPOCHS[name]
+    inner = {key: p for key, p in model.named_parameters() if p.ndim == 4 and not key.startswith(("tail", "guess"))}
+    others = [p for key, p in model.named_parameters() if key not in inner]
     optimisers = [Muon(list(inner.values()), rate, decay=0.02), torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)]
-    parts, checkpoint, first_epoch = [model, *optimisers], work / f"checkpoint-{seed}-{epochs}.pt", 0
+    parts, checkpoint, first_epoch = [model, *optimisers], work / f"{name}-{seed}-{epochs}.pt", 0
     if checkpoint.exists():
         first_epoch, states = torch.load(checkpoint, weights_only=True)
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
     for epoch in range(first_epoch, epochs):
         started, random = time.perf_counter(), np.random.default_rng([seed, epoch])
-        examples, scores = make_examples(pictures, random), []
+        examples, scores = make_examples(name, pictures, random), []
         for step in range(epoch * STEPS_PER_EPOCH, (epoch + 1) * STEPS_PER_EPOCH):
             pace = min((step + 1) / 50, 1 - step / (epochs * STEPS_PER_EPOCH))
             loss, psnr = losses(model, draw_batch(examples, *BATCHES[step % len(BATCHES)], random))
@@ -93,17 +97,23 @@ def train(work: Path, output: Path, epochs: int, seed: int, rate: float) -> None
             scores.append(float(psnr))
         torch.save((epoch + 1, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part"))
         checkpoint.with_suffix(".part").replace(checkpoint)
-        print(
-            f"epoch {epoch + 1}/{epochs}: {np.mean(scores):.2f} dB, {time.perf_counter() - started:.0f} s", flush=True
-        )
-    export(model, output)
+        seconds = time.perf_counter() - started
+        print(f"{name}, epoch {epoch + 1}/{epochs}: {np.mean(scores):.2f} dB, {seconds:.0f} s", flush=True)
+    export(model, output / f"{name}.npz")
+
+
+def train_all(work: Path, output: Path, seed: int, rate: float) -> None:
+    work.mkdir(parents=True, exist_ok=True)
+    pictures = training_pictures(work)
+    fit_origins(pictures, output, seed)
+    with multiprocessing.get_context("spawn").Pool(min(len(EPOCHS), os.cpu_count() or 1)) as pool:
+        pool.starmap(train, [(name, pictures, work, output, seed, rate) for name in EPOCHS], chunksize=1)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=Path(__file__).parent / "work", help="pictures and checkpoints")
-    parser.add_argument("--output", type=Path, default=Path(network.__file__).with_name("weights.npz"))
-    parser.add_argument("--epochs", type=int, default=EPOCHS)
+    parser.add_argument("--output", type=Path, default=Path(network.__file__).with_name("weights"), help="folder for the weights")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--rate", type=float, default=0.007, help="peak learning rate")
-    train(**vars(parser.parse_args()))
+    parser.add_argument("--rate", type=float, default=0.008, help="peak learning rate")
+    train_all(**vars(parser.parse_args()))

@@ -10,6 +10,7 @@ from ..progress import Progress, Report
 from .bounds import tone_bounds
 from .features import features
 from .network import GRID, REACH, run_network, shipped_weights
+from .origin import is_floyd_steinberg
 
 TILE = 768
 
@@ -33,11 +34,14 @@ def restore_learned(
 def _restore_window(dots: np.ndarray, thresholds: np.ndarray | None, gray_levels: int) -> tuple[np.ndarray, np.ndarray]:
     padding = [(0, -length % GRID) for length in dots.shape]
     lowest, highest = np.zeros(dots.shape, np.float32), np.ones(dots.shape, np.float32)
-    if thresholds is not None:
+    if thresholds is None:
+        network = "floyd-steinberg" if is_floyd_steinberg(dots) else "general"
+    else:
+        network = "masked"
         lightest_black, darkest_white = tone_bounds(thresholds, gray_levels)
         lowest, highest = np.where(dots, darkest_white, lowest), np.where(dots, highest, lightest_black)
         thresholds = np.pad((lightest_black + darkest_white) / 2, padding, "reflect")
     channels, blur = features(np.pad(dots, padding, "reflect"), thresholds)
-    correction, spread = run_network(channels, shipped_weights())
+    correction, spread = run_network(channels, shipped_weights(network))
     unpadded = tuple(map(slice, dots.shape))
     return np.clip((blur + correction)[unpadded], lowest, highest), spread[unpadded]

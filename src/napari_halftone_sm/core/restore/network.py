@@ -12,15 +12,16 @@ CORRECTION_SCALE = 0.1
 SPREAD_SCALE = 0.03
 GATE_OFFSET = 0.5
 GRID = 8  # a window must start and end on multiples of this
-REACH = 80  # no output depends on a dot further away
+REACH = 64  # no output depends on a dot further away
 PATCH_BYTES = 1 << 21
 
 Weights = dict[str, np.ndarray]
 
 
 @cache
-def shipped_weights() -> Weights:
-    with (resources.files(__package__) / "weights.npz").open("rb") as file, np.load(file, allow_pickle=False) as stored:
+def shipped_weights(name: str) -> Weights:
+    path = resources.files(__package__) / "weights" / f"{name}.npz"
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
         return {name: stored[name].astype(np.float32) for name in stored.files}
 
 

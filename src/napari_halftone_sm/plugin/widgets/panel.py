@@ -11,7 +11,6 @@ from typing import Any
 from napari.utils.notifications import notification_manager
 from qtpy.compat import isalive
 from qtpy.QtCore import QEvent, QSize, Qt, QTimer
-from qtpy.QtGui import QIcon
 from qtpy.QtWidgets import (
     QApplication,
     QFileDialog,
@@ -165,9 +164,10 @@ class Panel(QWidget):
         return DOCK_SIZE
 
     def _build(self, run_text: str) -> None:
-        self.form, self.advanced, self.fold = Form(), Form(), QCollapsible(FOLD_TITLES[0], None, QIcon(), QIcon())
+        self.form, self.advanced, self.fold = Form(), Form(), QCollapsible(FOLD_TITLES[0], None, " ", " ")
         self.fold.addWidget(self.advanced)
         self.fold.setDuration(0)
+        self.fold.toggleButton().setIconSize(QSize(0, 0))
         self.advanced.hide()
         for layout in (self.fold.layout(), self.fold.content().layout()):
             layout.setContentsMargins(0, 0, 0, 0)
