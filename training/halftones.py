@@ -11,9 +11,17 @@ from napari_halftone_sm.core.diffusion import KERNELS, Diffuser
 from napari_halftone_sm.core.masks import threshold_mask, tiled
 from napari_halftone_sm.core.parallel import Team
 
+DRAFT_PASSES = 48
 # What each network learns from. "pillow" is Pillow's Floyd-Steinberg.
 SHARES = {
-    "masked": {"bayer": 0.68, "blue-noise": 0.12, "clustered": 0.07, "white-noise": 0.01, "perceptual": 0.08, "inoue": 0.04},
+    "masked": {
+        "bayer": 0.68,
+        "blue-noise": 0.12,
+        "clustered": 0.07,
+        "white-noise": 0.01,
+        "perceptual": 0.08,
+        "inoue": 0.04,
+    },
     "floyd-steinberg": {"pillow": 0.75, "floyd-steinberg": 0.25},
     "general": {
         "perceptual": 0.48,
@@ -37,17 +45,19 @@ def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> 
         kernel = kind if kind in KERNELS else str(random.choice(list(KERNELS)[1:]))
         return Diffuser(tone.shape[1], kernel, bool(random.random() < 0.7), 2)(tone), None
     if kind in ("perceptual", "inoue"):
-        return _annealed(tone, kind, random)
+        return annealed(tone, kind, random)
     thresholds = tiled(_mask(kind, random), tone.shape, tuple(random.integers(1024, size=2)))
     return tone >= thresholds, thresholds
 
 
-def _annealed(tone: np.ndarray, model: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def annealed(
+    tone: np.ndarray, model: str, random: np.random.Generator, passes: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     options = checked_options(
         model=model,
         quality="standard",
         eye=None if random.random() < 0.94 else str(random.choice(["gaussian", "inoue", "analoui-allebach"])),
-        passes=int(random.choice([48, 1200, 3000], p=[0.2, 0.75, 0.05])),
+        passes=passes or int(random.choice([DRAFT_PASSES, 1200, 3000], p=[0.2, 0.75, 0.05])),
         levels=2,
         gray_levels=256,
         boundary="reflect",

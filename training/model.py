@@ -12,6 +12,8 @@ WIDTHS = (48, 80, 112)  # channels at a half, a quarter and an eighth of the res
 GATES = {48: 32, 80: 48, 112: 80}
 BLOCKS_DOWN = (2, 1, 1)
 BLOCKS_UP = (2, 1)
+# Emulated bfloat16 is many times slower than float32.
+PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
 
 
 class Block(nn.Module):
@@ -44,8 +46,8 @@ class Network(nn.Module):
         self.up = nn.ModuleList(_blocks(width, count) for width, count in zip(finer, BLOCKS_UP, strict=True))
         self.tail = nn.Conv2d(WIDTHS[0], 8, 3, padding=1)
         self.tail.weight.data *= 0.1
-        # Naming the method is a side task in training alone. Diffusion sharpens edges and annealing does not, and the
-        # network must tell which it sees before it can undo either.
+        # Naming the method is a side task in training alone. Diffusion sharpens edges and annealing does not, and a
+        # network that sees both must tell them apart before it can undo either.
         self.guess = nn.Conv2d(WIDTHS[-1], len(SHARES[name]), 1)
 
     def forward(self, channels: Tensor) -> tuple[Tensor, Tensor]:
@@ -85,7 +87,7 @@ class Muon(torch.optim.Optimizer):
 def _orthogonalised(matrix: Tensor) -> Tensor:
     if matrix.shape[0] > matrix.shape[1]:
         return _orthogonalised(matrix.T).T
-    matrix = (matrix / (matrix.norm() + 1e-12)).bfloat16()
+    matrix = (matrix / (matrix.norm() + 1e-12)).to(PRECISION)
     for _ in range(5):
         gram = matrix @ matrix.T
         matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), matrix, beta=3.4445)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from halftones import SHARES, draw_halftone
-from model import Muon, Network
+from model import PRECISION, Muon, Network
 from origins import fit_origins
 from pictures import training_pictures
 from scenes import SIDE, draw_scene
@@ -17,7 +17,8 @@ from scenes import SIDE, draw_scene
 from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.features import features
 
-EPOCHS = {"masked": 280, "floyd-steinberg": 120, "general": 90}
+EPOCHS = {"masked": 150, "floyd-steinberg": 72, "general": 36}
+LINEAGES = (("masked",), ("floyd-steinberg", "general"))  # a network starts from the weights of the one before it
 STEPS_PER_EPOCH = 100
 SCENES_PER_EPOCH = 128
 BATCHES = ((12, 64),) * 7 + ((4, 112),)  # (patches, side): the large ones teach what lies far from any border
@@ -49,8 +50,8 @@ def draw_batch(examples: np.ndarray, count: int, side: int, random: np.random.Ge
 
 def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
     """Return the loss and the mean PSNR. The root over each patch lets smooth scenes count beside busy ones."""
-    with torch.autocast("cpu", torch.bfloat16):
-        outputs, guesses = model(batch[:, :-2].bfloat16())
+    with torch.autocast("cpu", enabled=PRECISION != torch.float32):
+        outputs, guesses = model(batch[:, :-2].to(PRECISION))
     squared = (network.CORRECTION_SCALE * outputs[:, 0] - batch[:, -1]) ** 2
     by_patch = squared.mean((1, 2))
     log_spread = outputs[:, 1].clamp(-5, 3)
@@ -60,20 +61,23 @@ def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, torch.Ten
     return loss, -10 * (by_patch.detach() + ERROR_FLOOR).log10().mean()
 
 
+def shipped_layers(model: Network) -> dict[str, torch.Tensor]:
+    return {name: value for name, value in model.state_dict().items() if not name.startswith("guess")}
+
+
 def export(model: Network, path: Path) -> None:
     layers = {
-        name: value.permute(2, 3, 1, 0) if value.ndim == 4 else value for name, value in model.state_dict().items()
+        name: value.permute(2, 3, 1, 0) if value.ndim == 4 else value for name, value in shipped_layers(model).items()
     }
-    np.savez_compressed(
-        path,
-        **{name: value.contiguous().half().numpy() for name, value in layers.items() if not name.startswith("guess")},
-    )
+    np.savez_compressed(path, **{name: value.contiguous().half().numpy() for name, value in layers.items()})
 
 
-def train(name: str, pictures: list, work: Path, output: Path, seed: int, rate: float) -> None:
+def train(name: str, parent: Network | None, pictures: list, work: Path, seed: int, rate: float) -> Network:
     torch.set_num_threads(1)  # a core for each network gets more done than two cores for each in turn
     torch.manual_seed(seed)
     model, epochs = Network(name).to(memory_format=torch.channels_last), EPOCHS[name]
+    if parent is not None:
+        model.load_state_dict(shipped_layers(parent), strict=False)
     inner = {key: p for key, p in model.named_parameters() if p.ndim == 4 and not key.startswith(("tail", "guess"))}
     others = [p for key, p in model.named_parameters() if key not in inner]
     optimisers = [Muon(list(inner.values()), rate, decay=0.02), torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)]
@@ -99,21 +103,30 @@ def train(name: str, pictures: list, work: Path, output: Path, seed: int, rate: 
         checkpoint.with_suffix(".part").replace(checkpoint)
         seconds = time.perf_counter() - started
         print(f"{name}, epoch {epoch + 1}/{epochs}: {np.mean(scores):.2f} dB, {seconds:.0f} s", flush=True)
-    export(model, output / f"{name}.npz")
+    return model
+
+
+def train_lineage(names: tuple[str, ...], pictures: list, work: Path, output: Path, seed: int, rate: float) -> None:
+    model = None
+    for name in names:
+        model = train(name, model, pictures, work, seed, rate)
+        export(model, output / f"{name}.npz")
 
 
 def train_all(work: Path, output: Path, seed: int, rate: float) -> None:
     work.mkdir(parents=True, exist_ok=True)
     pictures = training_pictures(work)
     fit_origins(pictures, output, seed)
-    with multiprocessing.get_context("spawn").Pool(min(len(EPOCHS), os.cpu_count() or 1)) as pool:
-        pool.starmap(train, [(name, pictures, work, output, seed, rate) for name in EPOCHS], chunksize=1)
+    with multiprocessing.get_context("spawn").Pool(min(len(LINEAGES), os.cpu_count() or 1)) as pool:
+        pool.starmap(train_lineage, [(names, pictures, work, output, seed, rate) for names in LINEAGES], chunksize=1)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=Path(__file__).parent / "work", help="pictures and checkpoints")
-    parser.add_argument("--output", type=Path, default=Path(network.__file__).with_name("weights"), help="folder for the weights")
+    parser.add_argument(
+        "--output", type=Path, default=Path(network.__file__).with_name("weights"), help="folder for the weights"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--rate", type=float, default=0.008, help="peak learning rate")
     train_all(**vars(parser.parse_args()))

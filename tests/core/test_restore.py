@@ -8,6 +8,7 @@ from scipy import ndimage
 import napari_halftone_sm as ht
 from napari_halftone_sm.core.progress import silent
 from napari_halftone_sm.core.restore.learned import restore_learned
+from napari_halftone_sm.core.restore.origin import count_patterns, is_floyd_steinberg
 
 MAKERS = {
     "pillow": lambda image: np.array(Image.fromarray(image).convert("1")),
@@ -103,6 +104,22 @@ def test_an_annealed_mask_is_honoured_too(photo, model):
     annealed = ht.anneal(photo, model=model, quality="draft")
     restored = ht.restore(annealed.halftone, annealed.mask).image
     np.testing.assert_array_equal(ht.dither(restored, annealed.mask), annealed.halftone)
+
+
+def test_patterns_are_counted_as_a_loop_counts_them():
+    dots, expected = np.random.default_rng(0).random((9, 12)) < 0.5, np.zeros(1 << 13, int)
+    for y, x in np.ndindex(7, 8):
+        expected[int("".join(str(int(dot)) for dot in dots[y : y + 3, x : x + 5].ravel()[:13]), 2)] += 1
+    np.testing.assert_array_equal(count_patterns(dots), expected)
+
+
+def test_floyd_steinberg_is_told_from_other_methods(camera):
+    image = camera[64:320, 128:384]
+    halftones = {kind: make(image) for kind, make in MAKERS.items()}
+    halftones["serpentine"] = ht.diffuse(image, serpentine=True)
+    halftones["draft"] = ht.anneal(image, quality="draft").halftone
+    halftones["turned"] = np.rot90(halftones["pillow"])
+    assert [kind for kind, dots in halftones.items() if is_floyd_steinberg(dots)] == ["pillow", "serpentine"]
 
 
 def test_tiles_leave_no_trace(camera):
