@@ -26,12 +26,14 @@ def public_surface():
         for name in module.__all__:
             if dataclasses.is_dataclass(member := getattr(module, name)):
                 fields = [field.name for field in dataclasses.fields(member)]
-                yield f"{prefix}.{name}: {' '.join(fields + sorted(n for n in vars(member) if n[0] != '_' and n not in fields))}"
+                others = sorted(each for each in vars(member) if each[0] != "_" and each not in fields)
+                yield f"{prefix}.{name}: {' '.join(fields + others)}"
             elif inspect.isfunction(member):
                 bare = [each.replace(annotation=each.empty) for each in inspect.signature(member).parameters.values()]
                 yield f"{prefix}.{name}{inspect.Signature(bare)}"
     for name, command in typer.main.get_command(cli.app).commands.items():
-        yield f"napari-halftone {name} {' '.join(sorted(flag for each in command.params for flag in each.opts if flag[0] == '-'))}"
+        flags = sorted(flag for each in command.params for flag in each.opts if flag[0] == "-")
+        yield f"napari-halftone {name} {' '.join(flags)}"
     contributions = PluginManifest.from_distribution(KEY).contributions
     yield f"widgets: {' '.join(widget.display_name for widget in contributions.widgets)}"
     yield f"samples: {' '.join(sample.key for sample in contributions.sample_data)}"

@@ -17,7 +17,7 @@ from scenes import SIDE, draw_scene
 from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.features import features
 
-EPOCHS = {"masked": 150, "floyd-steinberg": 72, "general": 36}
+EPOCHS = {"masked": 120, "floyd-steinberg": 60, "general": 28}
 LINEAGES = (("masked",), ("floyd-steinberg", "general"))  # a network starts from the weights of the one before it
 STEPS_PER_EPOCH = 100
 SCENES_PER_EPOCH = 128
@@ -50,7 +50,7 @@ def draw_batch(examples: np.ndarray, count: int, side: int, random: np.random.Ge
 
 def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
     """Return the loss and the mean PSNR. The root over each patch lets smooth scenes count beside busy ones."""
-    with torch.autocast("cpu", enabled=PRECISION != torch.float32):
+    with torch.autocast("cpu", enabled=PRECISION is torch.bfloat16):
         outputs, guesses = model(batch[:, :-2].to(PRECISION))
     squared = (network.CORRECTION_SCALE * outputs[:, 0] - batch[:, -1]) ** 2
     by_patch = squared.mean((1, 2))

@@ -30,7 +30,7 @@ class Output:
 
     @property
     def origin(self) -> tuple[Any, str, str] | None:
-        layer = self.source and self.source.layer()
+        layer = None if self.source is None else self.source.layer()
         return None if layer is None else (layer.unique_id, self.action, self.role)
 
 
