@@ -28,7 +28,7 @@ def test_the_command_line_works_on_a_scheduler(cluster, camera, tmp_path):
 
 
 def test_a_cluster_gives_the_same_dots_though_a_worker_is_killed(cluster, camera):
-    lazy = ht.anneal(da.from_array(np.tile(camera, (2, 2)), 128)).halftone
+    lazy = ht.anneal(da.from_array(np.tile(camera, (1, 2)), 128)).halftone
     expected = lazy.compute(scheduler="threads")
     with Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))

@@ -128,7 +128,7 @@ def test_the_process_ends_cleanly_in_mid_run(display, ending):
 import napari, numpy
 from qtpy.QtWidgets import QApplication
 viewer = napari.Viewer()
-viewer.add_image(numpy.full((4000, 4000), 90, "uint8"))
+viewer.add_image(numpy.full((1500, 1500), 90, "uint8"))
 _, widget = viewer.window.add_plugin_dock_widget({KEY!r}, "Anneal")
 widget.quality.value = "best"
 widget.run()

@@ -111,14 +111,21 @@ def test_a_run_shows_a_preview_and_ends_cleanly_however_it_is_stopped(viewer, ma
     np.testing.assert_array_equal(earlier.data, dots)
 
 
-def test_clearing_the_viewer_in_mid_run_is_harmless(viewer, make, qtbot, camera):
+@pytest.mark.parametrize("way", ["source first", "preview first", "selection", "clear"])
+def test_clearing_the_viewer_in_mid_run_is_harmless(way, viewer, make, qtbot, camera):
     viewer.add_image(np.tile(camera, (2, 2)))
     widget = make(AnnealWidget)
     widget.quality.value = "best"
     widget.run()
     qtbot.waitUntil(lambda: "preview" in viewer.layers, timeout=60_000)
-    viewer.layers.select_all()
-    viewer.layers.remove_selected()
+    if way == "selection":
+        viewer.layers.select_all()
+        viewer.layers.remove_selected()
+    elif way == "clear":
+        viewer.layers.clear()
+    else:
+        for layer in list(viewer.layers)[:: 1 if way == "source first" else -1]:
+            viewer.layers.remove(layer)
     qtbot.waitUntil(no_job_threads, timeout=20_000)
     assert not viewer.layers
 

@@ -96,6 +96,12 @@ def promote(viewer: Any, preview: Any, output: Output) -> bool:
     return is_free
 
 
+def remove(viewer: Any, layers: list[Any]) -> None:
+    for layer in layers:
+        if layer in viewer.layers:
+            viewer.layers.remove(layer)
+
+
 def _own_layer(viewer: Any, output: Output) -> Any:
     origin = output.origin
     return next((layer for layer in viewer.layers if origin and getattr(layer, "origin", None) == origin), None)

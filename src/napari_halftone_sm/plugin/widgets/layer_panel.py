@@ -1,15 +1,18 @@
 """The panel of the widgets that turn one layer into others: Anneal, Dither and Restore."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from qtpy.QtCore import QTimer
 
 from ...arrays.defaults import defaults_of
 from ...arrays.gray import to_gray
 from ...files.record import KEY
 from ..actions import Work
 from ..console import call_text, prepare
-from ..results import Outcome, promote, show
+from ..results import Outcome, promote, remove, show
 from ..sources import source_of
 from . import controls
 from .controls import LayerChoice, is_original
@@ -93,7 +96,8 @@ class LayerPanel(Panel):
         if self._previews and not self.keep.value and promote(self.viewer, self._previews[0], outcome.outputs[0]):
             del self._previews[0]
         self.layers = show(self.viewer, outcome, self.keep.value)
-        self._drop_previews()
+        stale, self._previews = self._previews, []
+        remove(self.viewer, stale)
 
     def _on_busy(self, is_busy: bool) -> None:
         super()._on_busy(is_busy)
@@ -103,16 +107,13 @@ class LayerPanel(Panel):
         for output in outcome.outputs:
             output.role, output.settings["name"] = "preview", "preview"
         stale, self._previews = self._previews, show(self.viewer, outcome)
-        self._remove([layer for layer in stale if layer not in self._previews])
+        remove(self.viewer, [layer for layer in stale if layer not in self._previews])
 
     def _drop_previews(self) -> None:
+        """Remove them soon. Just now napari may be deleting a selection, and it fails if one of those has gone."""
         stale, self._previews = self._previews, []
-        self._remove(stale)
-
-    def _remove(self, layers: list[Any]) -> None:
-        for layer in layers:
-            if layer in self.viewer.layers:
-                self.viewer.layers.remove(layer)
+        if stale:
+            QTimer.singleShot(0, partial(remove, self.viewer, stale))
 
     def _saved_source(self) -> Any:
         if not self.layers:
