@@ -9,11 +9,11 @@ SIDE = 160
 
 def draw_scene(pictures: list[Image.Image], random: np.random.Generator) -> np.ndarray:
     kind = random.random()
-    if kind < 0.05:
-        return _eight_bit(_flat_or_ramp(random))
     if kind < 0.07:
+        return _eight_bit(_flat_or_ramp(random))
+    if kind < 0.09:
         scene = _glowing_spots(random)
-    elif kind < 0.42:
+    elif kind < 0.43:
         scene = _dead_leaves(pictures, random)
     else:
         scene = _regraded(_crop(pictures, random), random)
@@ -76,7 +76,9 @@ def _with_gratings(scene: np.ndarray, random: np.random.Generator) -> np.ndarray
 
 
 def _flat_or_ramp(random: np.random.Generator) -> np.ndarray:
-    level = random.choice([random.random(), random.random(), random.uniform(-0.01, 0.05), random.uniform(0.95, 1.01)])
+    # Near simple fractions, dots fall into regular patterns that pass for stripes.
+    fraction = random.choice([1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4]) + random.normal(0, 0.004)
+    level = random.choice([*random.random(2), fraction, random.uniform(-0.01, 0.05), random.uniform(0.95, 1.01)])
     y, x = np.mgrid[:SIDE, :SIDE] / SIDE - 0.5
     return level + (random.random() < 0.3) * (random.normal(0, 0.3) * y + random.normal(0, 0.3) * x)
 

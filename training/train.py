@@ -26,14 +26,14 @@ ERROR_FLOOR = 0.02**2  # keeps flat scenes from outweighing all others
 
 
 def make_examples(name: str, pictures: list, random: np.random.Generator) -> np.ndarray:
-    """Return [scene, row, column, channel]: the inputs, the kind of halftone, and the truth less the blur."""
+    """Return [scene, row, column, channel]: the dots, their thresholds, the kind of halftone, and the truth."""
     examples, shares = [], SHARES[name]
     for _ in range(SCENES_PER_EPOCH):
         scene = draw_scene(pictures, random)
         kind = random.choice(len(shares), p=list(shares.values()))
         dots, thresholds = draw_halftone(scene, list(shares)[kind], random)
-        channels, blur = features(dots, thresholds if name == "masked" else None)
-        example = np.dstack([channels, np.full_like(blur, kind), scene.astype(np.float32) / 255 - blur])
+        planes = np.broadcast_arrays(dots, thresholds if name == "masked" else np.nan, kind, scene / 255)
+        example = np.stack(planes, axis=-1, dtype=np.float32)
         # People turn and mirror their halftones. Turned Floyd-Steinberg is left to the general network.
         if name != "floyd-steinberg" and random.random() < 0.15:
             example = np.rot90(example[:: random.choice([-1, 1])], random.integers(4))
@@ -45,7 +45,14 @@ def draw_batch(examples: np.ndarray, count: int, side: int, random: np.random.Ge
     corners = np.clip(random.integers(-4, SIDE - side + 5, (count, 2)), 0, SIDE - side)
     scenes = random.choice(len(examples), count, replace=False)
     patches = [examples[scene, y : y + side, x : x + side] for scene, (y, x) in zip(scenes, corners, strict=True)]
-    return torch.from_numpy(np.stack(patches)).permute(0, 3, 1, 2)
+    return torch.from_numpy(np.stack([as_shown(patch) for patch in patches])).permute(0, 3, 1, 2)
+
+
+def as_shown(patch: np.ndarray) -> np.ndarray:
+    """Return the inputs, the kind, and the truth less the blur. The blur sees nothing beyond the patch."""
+    dots, thresholds, kind, truth = np.moveaxis(patch, -1, 0)
+    channels, blur = features(dots, None if np.isnan(thresholds[0, 0]) else thresholds)
+    return np.dstack([channels, kind, truth - blur])
 
 
 def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
