@@ -1,12 +1,14 @@
 import inspect
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
 
 import napari_halftone_sm as ht
 from napari_halftone_sm import cli
+from napari_halftone_sm.files import reading
 
 
 @pytest.fixture
@@ -109,6 +111,21 @@ def test_a_folder_goes_on_past_bad_files_and_lists_them(command, tmp_path, photo
     code, said = command("dither . -o out --force")
     assert code == 2 and "2 of 4 failed" in said and "bad.tif is empty" in said and "earlier output" in said
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["in.tif", "z.tif"]
+
+
+@pytest.mark.filterwarnings("always")
+def test_warnings_about_the_file_are_shown_and_those_between_libraries_are_not(command, photo, monkeypatch):
+    def read_with_an_old_codec(*arguments, **options):
+        warnings.warn("crc32c is deprecated", DeprecationWarning, stacklevel=1)
+        return read(*arguments, **options)
+
+    read = reading.read
+    monkeypatch.setattr(reading, "read", read_with_an_old_codec)
+    ht.write("dark.tif", photo.astype(np.uint16) * 16)
+    code, printed = command("dither dark.tif -o out.png")
+    assert code == 0
+    assert "Warning: dark.tif: This uint16 image only reaches" in printed
+    assert "crc32c" not in printed
 
 
 def test_nothing_is_overwritten_without_force_and_inputs_never(command, tmp_path, photo):

@@ -73,7 +73,8 @@ def run_batch(batch: Batch, make: Callable[[Picture, Report], Product]) -> list[
                 except Exception as error:  # a lazily read file fails late, with whatever its codec raises
                     failures.append(str(error) if str(source) in str(error) else f"{source}: {error}")
             for caution in cautions:
-                console.print(f"Warning: {source}: {caution.message}")
+                if issubclass(caution.category, UserWarning):  # the rest are between libraries, not about this file
+                    console.print(f"Warning: {source}: {caution.message}")
     if failures:
         console.print(f"{len(failures)} of {len(jobs)} failed:", *(f"  {failure}" for failure in failures), sep="\n")
     return failures
