@@ -1,10 +1,12 @@
 """What a dot and its threshold say about the gray beneath."""
 
 import numpy as np
+from scipy import ndimage
 
 from ..tone import reduce_levels, reduced_tone
 
 CODE_TONES = np.arange(256, dtype=np.float32) / np.float32(255)
+FLAT_WINDOWS = (13, 33)
 
 
 def least_white_level(thresholds: np.ndarray, gray_levels: int) -> np.ndarray:
@@ -29,3 +31,11 @@ def tone_bounds(thresholds: np.ndarray, gray_levels: int) -> tuple[np.ndarray, n
         return np.nextafter(thresholds, np.float32(0)), thresholds
     code = np.searchsorted((reduced_tone if is_float else reduce_levels)(CODE_TONES, gray_levels), thresholds)
     return CODE_TONES[np.maximum(code - 1, 0)], CODE_TONES[code]
+
+
+def held_to_flats(image: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
+    """Where one gray explains every dot in a window, keep its centre among the grays that do."""
+    for side in FLAT_WINDOWS:
+        floor, ceiling = ndimage.maximum_filter(lowest, side), ndimage.minimum_filter(highest, side)
+        image = np.where(floor <= ceiling, np.clip(image, floor, ceiling), image)
+    return image

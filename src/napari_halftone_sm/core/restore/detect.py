@@ -11,6 +11,7 @@ from .fit import LEAST_PAIRS, agreement
 
 LEAST_AGREEMENT = 0.78
 BLOCK = 16
+TONE_SIGMA = 4
 CLEAR_EVIDENCE = 3.0  # standard errors
 POSES = 8
 LARGEST_BAYER = 16  # the order that a larger one adds is finer than 8 bits
@@ -18,6 +19,8 @@ LEAST_TILES = 64
 MOST_EXCESS_MISFIT = 1.12
 LARGEST_PERIOD = 256
 LEAST_BLUE_NOISE = 12
+LEAST_WAVE_SHARE = 0.01
+WEAKEST_PEAK = 0.16  # what is left of a peak that falls midway between the bins of both axes
 
 
 class Found(NamedTuple):
@@ -34,12 +37,15 @@ def detect_mask(dots: np.ndarray, origin: tuple[int, int] = (0, 0)) -> tuple[np.
     """Return the mask and a description, or None. ``dots`` is the part of a halftone that starts at ``origin``."""
     if agreement(dots, dots)[1] < LEAST_PAIRS:
         return None
-    texture = dots - ndimage.gaussian_filter(dots.astype(np.float32), 4)
+    blur = ndimage.gaussian_filter(dots.astype(np.float32), TONE_SIGMA)
+    texture = dots - blur
     searches = (_find_bayer, _find_blue_noise, _find_screen, _find_other_blue_noise)
     candidates = [found for search in searches if (found := search(dots, texture))]
     if not candidates:
         return None
     found = _best(dots, candidates)
+    if _is_too_even(dots, blur, found):
+        return None
     offset = tuple(int(at - start) % len(found.mask) for at, start in zip(found.offset, origin, strict=True))
     return np.roll(found.mask, origin, (0, 1)), f"{found.name}, offset {offset}"
 
@@ -96,12 +102,19 @@ def _find_other_blue_noise(dots: np.ndarray, texture: np.ndarray) -> Found | Non
 
 
 def _find_screen(dots: np.ndarray, texture: np.ndarray) -> Found | None:
-    """Take the strongest wave for the screen's, and try the smallest tiles that hold it a whole number of times."""
+    """Take the strongest wave for the screen's. Small dots have harmonics as strong, so try the slowest one too."""
     power = np.abs(fft.rfft2(texture)) ** 2
-    row, column = np.unravel_index(np.argmax(power), power.shape)
-    if power[row, column] < 0.02 * power.sum():
+    if power.max() <= LEAST_WAVE_SHARE * power.sum():
         return None
-    along, up = column / dots.shape[1], -fft.fftfreq(dots.shape[0])[row]
+    rows, columns = np.nonzero((power >= WEAKEST_PEAK * power.max()) & (power == ndimage.maximum_filter(power, 3)))
+    waves = np.stack([columns / dots.shape[1], -fft.fftfreq(dots.shape[0])[rows]], axis=1)
+    tried = dict.fromkeys([np.argmax(power[rows, columns]), np.argmin(np.hypot(*waves.T))])
+    screens = [found for index in tried if (found := _fit_screen(dots, texture, *waves[index]))]
+    return _best(dots, screens) if screens else None
+
+
+def _fit_screen(dots: np.ndarray, texture: np.ndarray, along: float, up: float) -> Found | None:
+    """Try the smallest tiles that hold the wave a whole number of times."""
     if math.hypot(along, up) > 1 / SIZE_LIMITS["clustered"][0]:
         return None
     candidates: list[Found] = []
@@ -154,6 +167,16 @@ def _is_as_good_as_any(dots: np.ndarray, found: Found) -> bool:
         return True
     suggested = 1 - _folded(dots.astype(np.float32), size) / np.maximum(_folded(np.ones(dots.shape), size), 1)
     return bool(_misfits(dots, found.mask).sum() <= MOST_EXCESS_MISFIT * _misfits(dots, suggested).sum())
+
+
+def _is_too_even(dots: np.ndarray, blur: np.ndarray, found: Found) -> bool:
+    """Tell a mask from the lattices that diffusion makes of some flat grays.
+
+    Under a mask, each dot that defies the one best gray changes the tone around it. Diffusion makes up for it nearby.
+    """
+    inner = tuple(slice(margin := min(2 * TONE_SIGMA, length // 4), length - margin) for length in dots.shape)
+    defiant = np.expm1(_misfits(dots, found.mask, max(dots.shape)).item()) / dots.size
+    return bool(blur[inner].var() < 0.5 * defiant / (4 * np.pi * TONE_SIGMA**2))
 
 
 def _misfits(dots: np.ndarray, mask: np.ndarray, block: int = BLOCK) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from ..masks import tiled
 from ..parallel import spans
 from ..progress import Progress, Report
-from .bounds import tone_bounds
+from .bounds import held_to_flats, tone_bounds
 from .features import features
 from .network import GRID, REACH, run_network, shipped_weights
 from .origin import is_floyd_steinberg
@@ -44,4 +44,7 @@ def _restore_window(dots: np.ndarray, thresholds: np.ndarray | None, gray_levels
     channels, blur = features(np.pad(dots, padding, "reflect"), thresholds)
     correction, spread = run_network(channels, shipped_weights(network))
     unpadded = tuple(map(slice, dots.shape))
-    return np.clip((blur + correction)[unpadded], lowest, highest), spread[unpadded]
+    image = (blur + correction)[unpadded]
+    if thresholds is not None:
+        image = held_to_flats(image, lowest, highest)
+    return np.clip(image, lowest, highest), spread[unpadded]
