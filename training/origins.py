@@ -1,43 +1,52 @@
-"""Fit the Markov models with which ``core/restore/origin.py`` chooses a network."""
+"""Fit the logistic regression with which ``core/restore/origin.py`` chooses a network."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import numpy as np
+import torch
 from halftones import DRAFT_PASSES, SHARES, annealed, draw_halftone
-from scenes import draw_scene
+from scenes import SIDE, draw_scene
 
-from napari_halftone_sm.core.diffusion import KERNELS, Diffuser
-from napari_halftone_sm.core.restore.origin import count_patterns
+from napari_halftone_sm.core.restore.origin import fingerprint
 
-SCENES = 300
+SCENES = 900
+DECAY = 2e-6
+OWN = tuple(SHARES["floyd-steinberg"])
+MASKS = ("bayer", "blue-noise", "clustered", "white-noise")
+
+
+def own_and_others(scene: np.ndarray, random: np.random.Generator) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    own = [draw_halftone(scene, kind, random)[0] for kind in (*OWN, OWN[1])]
+    kinds = ("perceptual", "inoue", "diffusion", "diffusion", str(random.choice(MASKS)))
+    others = [draw_halftone(scene, kind, random)[0] for kind in kinds]
+    # A draft keeps much of the texture of the diffusion that it starts from.
+    others.append(annealed(scene / np.float32(255), "perceptual", random, DRAFT_PASSES)[0])
+    if scene.min() < scene.max():  # a turned lattice can be the very same lattice
+        turns, mirrored = divmod(random.integers(1, 8), 2)
+        others.append(np.rot90(own[0][:: 1 - 2 * mirrored], turns))
+    return own, others
 
 
 def fit_origins(pictures: list, output: Path, seed: int) -> None:
     random = np.random.default_rng(seed)
     scenes = [draw_scene(pictures, random) for _ in range(SCENES)]
+    scenes += [np.full(random.integers(SIDE // 2, 2 * SIDE, 2), gray, np.uint8) for gray in 2 * list(range(1, 255))]
+    examples = [
+        (fingerprint(dots.astype(bool)), label)
+        for scene in scenes
+        for halftones, label in zip(own_and_others(scene, random), (1.0, 0.0), strict=True)
+        for dots in halftones
+    ]
+    inputs, labels = (torch.from_numpy(np.array(column, np.float32)) for column in zip(*examples, strict=True))
+    weight, bias = torch.zeros(inputs.shape[1], requires_grad=True), torch.zeros((), requires_grad=True)
+    optimiser = torch.optim.LBFGS([weight, bias], max_iter=200, line_search_fn="strong_wolfe")
 
-    def drawn(scene: np.ndarray, kind: str, turns: int = 0, step: int = 1) -> np.ndarray:
-        return np.rot90(draw_halftone(scene, kind, random)[0][::step], turns)
+    def loss() -> torch.Tensor:
+        optimiser.zero_grad()
+        value = torch.nn.functional.binary_cross_entropy_with_logits(inputs @ weight + bias, labels)
+        value = value + DECAY * weight.square().sum()
+        value.backward()
+        return value
 
-    def diffused(scene: np.ndarray, kernel: str, serpentine: bool) -> np.ndarray:
-        return Diffuser(scene.shape[1], kernel, serpentine, 2)(scene.astype(np.float32) / 255)
-
-    def drafted(scene: np.ndarray, energy: str) -> np.ndarray:
-        return annealed(scene.astype(np.float32) / 255, energy, random, DRAFT_PASSES)[0]
-
-    def model(halftoning: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """Return the log probability of each pattern's last dot, given the others."""
-        counts = sum(count_patterns(halftoning(scene)) for scene in scenes).reshape(-1, 2) + 0.5
-        return np.log(counts / counts.sum(axis=1, keepdims=True)).astype(np.float16).ravel()
-
-    own = [partial(diffused, kernel="floyd-steinberg", serpentine=serpentine) for serpentine in (False, True)]
-    others = [partial(drawn, kind=kind) for kind in SHARES["general"] if kind not in ("diffusion", "floyd-steinberg")]
-    others += [partial(diffused, kernel=name, serpentine=way) for name in list(KERNELS)[1:] for way in (False, True)]
-    # A draft keeps much of the texture of the diffusion that it starts from.
-    others += [partial(drafted, energy=energy) for energy in ("perceptual", "inoue")]
-    poses = [(turns, step) for turns in range(4) for step in (1, -1)][1:]
-    others += [partial(drawn, kind="pillow", turns=turns, step=step) for turns, step in poses]
-    models = {"floyd-steinberg": list(map(model, own)), "others": list(map(model, others))}
-    np.savez_compressed(output / "origins.npz", **models)
+    optimiser.step(loss)
+    np.savez_compressed(output / "origins.npz", weight=weight.detach().half().numpy(), bias=bias.detach().numpy())

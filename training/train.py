@@ -17,7 +17,7 @@ from scenes import SIDE, draw_scene
 from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.features import features
 
-EPOCHS = {"masked": 120, "floyd-steinberg": 60, "general": 28}
+EPOCHS = {"masked": 120, "floyd-steinberg": 60, "general": 90}
 LINEAGES = (("masked",), ("floyd-steinberg", "general"))  # a network starts from the weights of the one before it
 STEPS_PER_EPOCH = 100
 SCENES_PER_EPOCH = 128

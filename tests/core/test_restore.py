@@ -7,6 +7,7 @@ from scipy import ndimage
 
 import napari_halftone_sm as ht
 from napari_halftone_sm.core.progress import silent
+from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.learned import restore_learned
 from napari_halftone_sm.core.restore.origin import count_patterns, is_floyd_steinberg
 
@@ -83,8 +84,8 @@ def test_learned_beats_the_best_blur_on_a_held_out_picture_and_knows_its_error(c
     assert 0.9 <= np.mean(np.abs(result.image - image / 255) <= 2 * result.std) <= 0.98
 
 
-@pytest.mark.parametrize("kind", ["pillow", "perceptual", "bayer", "blue-noise"])
-@pytest.mark.parametrize("gray", [0, 5, 40, 85, 128, 201, 255])
+@pytest.mark.parametrize("kind", ["pillow", "perceptual", "bayer", "blue-noise", "clustered"])
+@pytest.mark.parametrize("gray", [0, 1, 12, 40, 64, 85, 127, 128, 191, 201, 254, 255])
 def test_flat_grays_come_back_flat(kind, gray):
     error = 255 * ht.restore(MAKERS[kind](np.full((160, 160), gray, np.uint8))).image - gray
     assert np.abs(error).mean() < 2
@@ -147,6 +148,21 @@ def test_periodic_masks_are_detected_after_a_crop(camera, options):
     result = ht.restore(dots)
     assert result.detected
     np.testing.assert_array_equal(ht.dither(camera[37:330, 101:400], result.mask), dots)
+
+
+@pytest.mark.parametrize("gray", [20, 50, 128, 230])
+def test_a_screen_is_detected_on_a_flat_whose_small_dots_have_strong_harmonics(gray):
+    assert "period 7.78 at 45" in ht.restore(ht.dither(np.full((160, 160), gray, np.uint8), "clustered")).detected
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 7), (11, 4), (9, 9)])
+def test_a_layer_is_the_convolution_that_scipy_computes(random, shape, monkeypatch):
+    monkeypatch.setattr(network, "STRIP_BYTES", 600)
+    values, kernel = random.random((*shape, 2), np.float32), random.random((3, 3, 2, 5), np.float32)
+    result = network._convolve(values, {"a.weight": kernel, "a.bias": np.arange(5, dtype=np.float32)}, "a")
+    for out in range(5):
+        expected = sum(ndimage.correlate(values[..., i], kernel[..., i, out], mode="constant") for i in range(2))
+        np.testing.assert_allclose(result[..., out], expected + out, rtol=1e-5)
 
 
 def test_a_mask_is_detected_off_centre_in_a_large_page(camera):

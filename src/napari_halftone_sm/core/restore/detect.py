@@ -12,6 +12,7 @@ from .fit import LEAST_PAIRS, agreement
 LEAST_AGREEMENT = 0.78
 BLOCK = 16
 TONE_SIGMA = 4
+SPARSE_TONE = 0.03
 CLEAR_EVIDENCE = 3.0  # standard errors
 POSES = 8
 LARGEST_BAYER = 16  # the order that a larger one adds is finer than 8 bits
@@ -173,9 +174,12 @@ def _is_too_even(dots: np.ndarray, blur: np.ndarray, found: Found) -> bool:
     """Tell a mask from the lattices that diffusion makes of some flat grays.
 
     Under a mask, each dot that defies the one best gray changes the tone around it. Diffusion makes up for it nearby.
+    Sparse dots say too little for that test, and annealing starts them from the blue-noise mask: they must all fit.
     """
     inner = tuple(slice(margin := min(2 * TONE_SIGMA, length // 4), length - margin) for length in dots.shape)
     defiant = np.expm1(_misfits(dots, found.mask, max(dots.shape)).item()) / dots.size
+    if np.minimum(blur, 1 - blur)[inner].max() < SPARSE_TONE:
+        return bool(defiant > 0)
     return bool(blur[inner].var() < 0.5 * defiant / (4 * np.pi * TONE_SIGMA**2))
 
 

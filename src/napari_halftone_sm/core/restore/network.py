@@ -4,7 +4,6 @@ from functools import cache
 from importlib import resources
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..parallel import spans
 
@@ -13,7 +12,7 @@ SPREAD_SCALE = 0.03
 GATE_OFFSET = 0.5
 GRID = 8  # a window must start and end on multiples of this
 REACH = 64  # no output depends on a dot further away
-PATCH_BYTES = 1 << 21
+STRIP_BYTES = 1 << 23
 
 Weights = dict[str, np.ndarray]
 
@@ -54,18 +53,40 @@ def _blocks(values: np.ndarray, weights: Weights, prefix: str) -> np.ndarray:
 
 
 def _convolve(values: np.ndarray, weights: Weights, name: str) -> np.ndarray:
-    """Apply a layer stored as [row, column, in, out]: 3x3 with zero padding, 2x2 with stride 2, or 1x1.
+    """Apply a layer stored as [row, column, in, out]: 3x3 with zero padding, 2x2 with stride 2, or 1x1."""
+    kernel, bias = weights[f"{name}.weight"], weights[f"{name}.bias"]
+    side, (height, width, _) = len(kernel), values.shape
+    if side == 3:
+        return _convolve_three(values, kernel, bias)
+    patches = values.reshape(height // side, side, width // side, -1).swapaxes(1, 2)
+    result = patches.reshape(height * width // side**2, -1) @ kernel.reshape(-1, len(bias))
+    result += bias
+    return result.reshape(height // side, width // side, -1)
 
-    Patches are gathered a few rows at a time, so that each matrix product reads them from the cache.
+
+def _convolve_three(values: np.ndarray, kernel: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """Work a few rows at a time, so that the matrix products read from the cache.
+
+    Once each pixel lies beside those above and below it, the patches of every third pixel follow each other in memory.
+    That spares two thirds of the copying, which would take as long as the products.
     """
-    kernel = weights[f"{name}.weight"]
-    side, matrix = len(kernel), kernel.reshape(-1, kernel.shape[-1])
-    padded, stride = (np.pad(values, ((1, 1), (1, 1), (0, 0))), 1) if side == 3 else (values, side)
-    patches = np.moveaxis(sliding_window_view(padded, (side, side), (0, 1))[::stride, ::stride], 2, -1)
-    result = np.empty((*patches.shape[:2], matrix.shape[1]), np.float32)
-    for rows in spans(len(result), max(1, PATCH_BYTES // patches[0].nbytes)):
-        np.matmul(patches[rows].reshape(-1, len(matrix)), matrix, out=result[rows].reshape(-1, matrix.shape[1]))
-        result[rows] += weights[f"{name}.bias"]
+    height, width, channels = values.shape
+    matrix = kernel.swapaxes(0, 1).reshape(-1, len(bias))
+    step = min(height, max(1, STRIP_BYTES // (3 * values[0].nbytes)))
+    pitch = width + 2 + -(width + 2) % 3
+    columns = np.zeros((step + 1, pitch, 3, channels), np.float32)
+    products, result = np.empty((step, pitch, len(bias)), np.float32), np.empty((height, width, len(bias)), np.float32)
+    for rows in spans(height, step):
+        count = rows.stop - rows.start
+        for below in range(3):
+            top = rows.start + below - 1
+            first, last = max(0, -top), min(count, height - top)
+            columns[:first, :, below] = columns[last:count, :, below] = 0
+            columns[first:last, 1 : width + 1, below] = values[top + first : top + last]
+        for phase in range(3):
+            patches = columns.reshape(-1, 3 * channels)[phase : phase + count * pitch].reshape(-1, len(matrix))
+            np.matmul(patches, matrix, out=products[:count].reshape(-1, len(bias))[phase::3])
+        np.add(products[:count, :width], bias, out=result[rows])
     return result
 
 

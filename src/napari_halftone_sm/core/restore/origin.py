@@ -1,4 +1,4 @@
-"""Telling Floyd-Steinberg's dots from all others, by which method's Markov model finds them likeliest."""
+"""Telling Floyd-Steinberg's dots from all others, by a logistic regression on how often small patterns occur."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from .network import shipped_weights
 # The dots that come just before one in reading order, then the dot itself, within a block of three rows by five.
 NEIGHBOURS = [divmod(place, 5) for place in range(13)]
 PATTERNS = 1 << len(NEIGHBOURS)
+CELL = 3
 
 
 def count_patterns(dots: np.ndarray) -> np.ndarray:
-    """Count each pattern of a dot and its neighbours. The dot itself is the pattern's lowest bit."""
     height, width = max(0, dots.shape[0] - 2), max(0, dots.shape[1] - 4)
     patterns = np.zeros((height, width), np.uint16)
     for down, across in NEIGHBOURS:
@@ -18,7 +18,15 @@ def count_patterns(dots: np.ndarray) -> np.ndarray:
     return np.bincount(patterns.ravel(), minlength=PATTERNS)
 
 
+def fingerprint(dots: np.ndarray) -> np.ndarray:
+    """Return the root of each pattern's share: first of dots, then of cells, which show how sparse dots lie."""
+    height, width = (length // CELL * CELL for length in dots.shape)
+    whites = sum(dots[y:height:CELL, x:width:CELL].astype(np.uint8) for y, x in np.ndindex(CELL, CELL))
+    counts = np.stack([count_patterns(dots), count_patterns(whites % CELL**2 > 0)])
+    counts[:, [0, -1]] = 0  # pure black and white say nothing of the method
+    return np.sqrt(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), dtype=np.float32).ravel()
+
+
 def is_floyd_steinberg(dots: np.ndarray) -> bool:
-    models, counts = shipped_weights("origins"), count_patterns(dots)
-    counts[[0, -1]] = 0  # pure black and white say nothing of the method
-    return bool((models["floyd-steinberg"] @ counts).max() > (models["others"] @ counts).max())
+    model = shipped_weights("origins")
+    return bool(model["weight"] @ fingerprint(dots) + model["bias"] > 0)
