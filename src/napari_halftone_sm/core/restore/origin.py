@@ -21,8 +21,8 @@ def count_patterns(dots: np.ndarray) -> np.ndarray:
 def fingerprint(dots: np.ndarray) -> np.ndarray:
     """Return the root of each pattern's share: first of dots, then of cells, which show how sparse dots lie."""
     height, width = (length // CELL * CELL for length in dots.shape)
-    whites = np.sum([dots[y:height:CELL, x:width:CELL] for y, x in np.ndindex(CELL, CELL)], axis=0, dtype=np.uint8)
-    counts = np.stack([count_patterns(dots), count_patterns(whites % CELL**2 > 0)])
+    cells = np.stack([dots[y:height:CELL, x:width:CELL] for y, x in np.ndindex(CELL, CELL)])
+    counts = np.stack([count_patterns(dots), count_patterns(cells.min(axis=0) != cells.max(axis=0))])
     counts[:, [0, -1]] = 0  # pure black and white say nothing of the method
     return np.sqrt(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), dtype=np.float32).ravel()
 
