@@ -35,6 +35,11 @@ SHARES = {
         "white-noise": 0.01,
     },
 }
+# The methods of the extra flats. Masks need none: their bounds hold a flat in place.
+FLAT_KINDS = {
+    "floyd-steinberg": ("pillow", "floyd-steinberg", "floyd-steinberg"),
+    "general": ("perceptual",) * 3 + ("diffusion",) * 3 + ("floyd-steinberg",),
+}
 
 
 def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray | None]:

@@ -5,10 +5,11 @@ import multiprocessing
 import os
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
-from halftones import SHARES, draw_halftone
+from halftones import FLAT_KINDS, SHARES, draw_halftone
 from model import PRECISION, Muon, Network
 from origins import fit_origins
 from pictures import training_pictures
@@ -20,17 +21,30 @@ from napari_halftone_sm.core.restore.features import features
 EPOCHS = {"masked": 120, "floyd-steinberg": 60, "general": 90}
 LINEAGES = (("masked",), ("floyd-steinberg", "general"))  # a network starts from the weights of the one before it
 STEPS_PER_EPOCH = 100
-SCENES_PER_EPOCH = 128
 BATCHES = ((12, 64),) * 7 + ((4, 112),)  # (patches, side): the large ones teach what lies far from any border
 ERROR_FLOOR = 0.02**2  # keeps flat scenes from outweighing all others
 
 
-def make_examples(name: str, pictures: list, random: np.random.Generator) -> np.ndarray:
+class Stage(NamedTuple):
+    epochs: int
+    scenes_per_epoch: int = 128
+    extra_flats: float = 0.0  # the share of scenes that are replaced by one flat gray
+    rate_factor: float = 1.0
+
+
+# Diffusion draws its own worms and stripes on each flat gray. A network that has not met them takes them for detail.
+POLISH = Stage(epochs=24, scenes_per_epoch=384, extra_flats=0.3, rate_factor=0.2)
+
+
+def make_examples(name: str, stage: Stage, pictures: list, random: np.random.Generator) -> np.ndarray:
     """Return [scene, row, column, channel]: the dots, their thresholds, the kind of halftone, and the truth."""
     examples, shares = [], SHARES[name]
-    for _ in range(SCENES_PER_EPOCH):
-        scene = draw_scene(pictures, random)
-        kind = random.choice(len(shares), p=list(shares.values()))
+    for number in range(stage.scenes_per_epoch):
+        if number < stage.extra_flats * stage.scenes_per_epoch:
+            scene = np.full((SIDE, SIDE), random.integers(256), np.uint8)
+            kind = list(shares).index(random.choice(FLAT_KINDS[name]))
+        else:
+            scene, kind = draw_scene(pictures, random), random.choice(len(shares), p=list(shares.values()))
         dots, thresholds = draw_halftone(scene, list(shares)[kind], random)
         planes = np.broadcast_arrays(dots, thresholds if name == "masked" else np.nan, kind, scene / 255)
         example = np.stack(planes, axis=-1, dtype=np.float32)
@@ -79,12 +93,15 @@ def export(model: Network, path: Path) -> None:
     np.savez_compressed(path, **{name: value.contiguous().half().numpy() for name, value in layers.items()})
 
 
-def train(name: str, parent: Network | None, pictures: list, work: Path, seed: int, rate: float) -> Network:
+def train(
+    name: str, stage: Stage, parent: Network | None, pictures: list, work: Path, seed: int, rate: float
+) -> Network:
     torch.set_num_threads(1)  # a core for each network gets more done than two cores for each in turn
     torch.manual_seed(seed)
-    model, epochs = Network(name).to(memory_format=torch.channels_last), EPOCHS[name]
+    model, epochs = Network(name).to(memory_format=torch.channels_last), stage.epochs
+    rate *= stage.rate_factor
     if parent is not None:
-        model.load_state_dict(shipped_layers(parent), strict=False)
+        model.load_state_dict(parent.state_dict() if stage is POLISH else shipped_layers(parent), strict=False)
     inner = {key: p for key, p in model.named_parameters() if p.ndim == 4 and not key.startswith(("tail", "guess"))}
     others = [p for key, p in model.named_parameters() if key not in inner]
     optimisers = [Muon(list(inner.values()), rate, decay=0.02), torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)]
@@ -94,8 +111,8 @@ def train(name: str, parent: Network | None, pictures: list, work: Path, seed: i
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
     for epoch in range(first_epoch, epochs):
-        started, random = time.perf_counter(), np.random.default_rng([seed, epoch])
-        examples, scores = make_examples(name, pictures, random), []
+        started, random = time.perf_counter(), np.random.default_rng([seed, epoch, *[1] * (stage is POLISH)])
+        examples, scores = make_examples(name, stage, pictures, random), []
         for step in range(epoch * STEPS_PER_EPOCH, (epoch + 1) * STEPS_PER_EPOCH):
             pace = min((step + 1) / 50, 1 - step / (epochs * STEPS_PER_EPOCH))
             loss, psnr = losses(model, draw_batch(examples, *BATCHES[step % len(BATCHES)], random))
@@ -113,11 +130,20 @@ def train(name: str, parent: Network | None, pictures: list, work: Path, seed: i
     return model
 
 
+def polished(name: str, model: Network, pictures: list, work: Path, seed: int, rate: float) -> Network:
+    """Return the mean of the weights before and after polishing, which alone would flatten faint real detail."""
+    result = train(name, POLISH, model, pictures, work, seed, rate)
+    for after, before in zip(result.parameters(), model.parameters(), strict=True):
+        after.data.lerp_(before.data, 0.5)
+    return result
+
+
 def train_lineage(names: tuple[str, ...], pictures: list, work: Path, output: Path, seed: int, rate: float) -> None:
     model = None
     for name in names:
-        model = train(name, model, pictures, work, seed, rate)
-        export(model, output / f"{name}.npz")
+        model = train(name, Stage(EPOCHS[name]), model, pictures, work, seed, rate)
+        finished = polished(name, model, pictures, work, seed, rate) if name in FLAT_KINDS else model
+        export(finished, output / f"{name}.npz")
 
 
 def train_all(work: Path, output: Path, seed: int, rate: float) -> None:

@@ -13,6 +13,7 @@ from .network import GRID, REACH, run_network, shipped_weights
 from .origin import is_floyd_steinberg
 
 TILE = 768
+SPREAD_WIDENING = 1.2  # on held-out pictures, two of the networks' own spreads cover 92% of truths, not 95%
 
 
 def restore_learned(
@@ -47,4 +48,4 @@ def _restore_window(dots: np.ndarray, thresholds: np.ndarray | None, gray_levels
     image = (blur + correction)[unpadded]
     if thresholds is not None:
         image = held_to_flats(image, lowest, highest)
-    return np.clip(image, lowest, highest), spread[unpadded]
+    return np.clip(image, lowest, highest), SPREAD_WIDENING * spread[unpadded]
