@@ -15,6 +15,7 @@ from .sources import as_array
 from .stack import Stack, ToneOptions
 
 RESULT_BYTES, WORKING_BYTES = 9, 24
+LEAST_THREADED_VISITS = 1 << 23  # below this many pixels times passes, waking threads costs more than they save
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,8 @@ def anneal(
         *pictures, energy = anneal_lazily(stack, options, regions, steady)
     else:
         stack.check_memory(RESULT_BYTES if stack.planes else 0, WORKING_BYTES)
-        with Team(workers) as team:
+        is_brief = math.prod(stack.plane_shape) * options.passes < LEAST_THREADED_VISITS
+        with Team(1 if is_brief else workers) as team:
             *pictures, energy = _anneal_planes(stack, options, regions, steady, team, progress)
     halftone, mask, recognized = map(stack.as_given, pictures)
     return Annealed(halftone, mask, recognized, energy, energy[-1] ** 0.5 / (gray_levels - 1))

@@ -39,7 +39,10 @@ class Filter:
         def filter_strip(rows: slice) -> None:
             sources = fold(np.arange(rows.start - reach_y, rows.stop + reach_y), height, boundary)
             padded = np.empty((len(sources), width + 2 * reach_x), np.float32)
-            padded[:, reach_x : reach_x + width] = plane[sources]
+            middle = padded[:, reach_x : reach_x + width]
+            middle[reach_y : len(middle) - reach_y] = plane[rows]
+            for edge in (slice(reach_y), slice(len(middle) - reach_y, None)):
+                middle[edge] = plane[sources[edge]]
             padded[:, side_columns] = padded[:, side_sources + reach_x]
             if boundary == "constant":
                 padded[sources < 0] = padded[:, side_columns] = 0
@@ -52,7 +55,7 @@ class Filter:
         shape = tuple(side - taps + 1 for side, taps in zip(padded.shape, self.weights.shape, strict=True))
         if self._separable:
             result = np.zeros(shape, np.float32)
-            _correlate_separable(padded, self._vertical, self._horizontal, np.empty_like(padded[0]), result)
+            _correlate_separable(padded.ravel(), self._vertical, self._horizontal, np.empty_like(padded[0]), result)
             return result
         from scipy import fft  # slow to import, and the usual eyes never come here
 
@@ -70,13 +73,21 @@ def _correlate_separable(
         for term in range(len(vertical)):
             for x in range(len(line)):
                 line[x] = 0
-            for tap in range(vertical.shape[1]):
-                _add_multiple(line, padded[y + tap], vertical[term, tap])
-            for tap in range(horizontal.shape[1]):
-                _add_multiple(out[y], line[tap:], horizontal[term, tap])
+            _add_taps(line, padded[y * len(line) :], len(line), vertical[term])
+            _add_taps(out[y], line, 1, horizontal[term])
 
 
 @kernel
-def _add_multiple(total: np.ndarray, values: np.ndarray, weight: float) -> None:
-    for x in range(len(total)):
-        total[x] += weight * values[x]
+def _add_taps(total: np.ndarray, values: np.ndarray, stride: int, weights: np.ndarray) -> None:
+    """Add ``weights[tap] * values[x + tap * stride]`` to ``total[x]``, four taps to each store where there are four."""
+    grouped = len(weights) // 4 * 4
+    for tap in range(0, grouped, 4):
+        first, second = values[tap * stride :], values[(tap + 1) * stride :]
+        third, fourth = values[(tap + 2) * stride :], values[(tap + 3) * stride :]
+        a, b, c, d = weights[tap], weights[tap + 1], weights[tap + 2], weights[tap + 3]
+        for x in range(len(total)):
+            total[x] = total[x] + a * first[x] + b * second[x] + c * third[x] + d * fourth[x]
+    for tap in range(grouped, len(weights)):
+        single, weight = values[tap * stride :], weights[tap]
+        for x in range(len(total)):
+            total[x] += weight * single[x]

@@ -31,4 +31,4 @@ def kernel_ready(values: np.ndarray, dtype: type) -> np.ndarray:
 
 
 def is_compiled(function: Any) -> bool:
-    return bool(function.signatures)
+    return bool(function.overloads)

@@ -1,5 +1,7 @@
 """The couplings between dots under an eye and a boundary, tabulated for the kernel."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..filtering import fold
@@ -44,6 +46,14 @@ def barriers(couplings: np.ndarray, shape: tuple[int, ...], boundary: str, rings
 
     A move that would change the number of dots in one of the outermost ``rings`` has an infinite cost.
     """
+    return _barriers(couplings.astype(np.float64).tobytes(), len(couplings), shape, boundary, rings)
+
+
+@lru_cache(maxsize=8)  # the planes of a stack, and the chunks of a plane, share their tables
+def _barriers(
+    coupling_bytes: bytes, side: int, shape: tuple[int, ...], boundary: str, rings: int
+) -> tuple[np.ndarray, np.ndarray]:
+    couplings = np.frombuffer(coupling_bytes).reshape(side, side)
     reach = len(couplings) // 2
     (rows, row_class), (columns, column_class) = (_classes(length, max(reach // 2, rings) + 2) for length in shape)
 

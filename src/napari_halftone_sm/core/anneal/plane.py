@@ -54,6 +54,7 @@ def anneal_plane(
         raised = Search(problem, random, earlier, mobility).run(watch)
     else:
         raised = sample(problem, options.beta, random, watch)
-    watch(1.0, problem.energy(problem.residual(raised)), lambda: raised)
-    halftone, recognized = problem.halftone(raised), problem.recognized(raised)
+    recognized, energy = problem.recognized(raised)
+    watch(1.0, energy, lambda: raised)
+    halftone = problem.halftone(raised)
     return AnnealedPlane(halftone, draw_mask(tone, halftone, options, random, team), recognized, np.array(energies))

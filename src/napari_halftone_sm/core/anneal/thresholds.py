@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from ..jit import kernel, kernel_ready
 from ..parallel import Team, row_strips
 from ..tone import fill_holes, reduce_levels, reduced_tone, split_gray, split_tone
 from .options import Options
+
+JUST_OVER_ONE = np.nextafter(np.float32(1), np.float32(2))
+LEAST_POSITIVE = np.finfo(np.float32).tiny
 
 
 def draw_mask(
@@ -38,7 +42,16 @@ def _float_thresholds(tone: np.ndarray, halftone: np.ndarray, options: Options, 
     least = most = share
     if options.gray_levels < 256 and options.levels == 2:  # hold with and without the reduction
         least, most = np.minimum(share, fill_holes(tone)), np.maximum(share, fill_holes(tone))
-    raised = halftone > lower
-    just_above = (np.abs(most).view(np.int32) + 1).view(np.float32)
-    # Products, since np.where mispredicts on every other dot.
-    return raised * (least * (1 - chance)) + ~raised * np.maximum(most + (1 - most) * chance, just_above)
+    least, most = (kernel_ready(bound, np.float32).ravel() for bound in (least, most))
+    _place_thresholds(chance.ravel(), (halftone > lower).ravel(), least, most)
+    return chance
+
+
+@kernel
+def _place_thresholds(chance: np.ndarray, raised: np.ndarray, least: np.ndarray, most: np.ndarray) -> None:
+    """Turn each chance, in place, into a threshold: at most ``least`` under a raised dot, else above ``most``."""
+    one = np.float32(1)
+    for site in range(len(chance)):
+        under = least[site] * (one - chance[site])
+        over = max(most[site] + (one - most[site]) * chance[site], most[site] * JUST_OVER_ONE, LEAST_POSITIVE)
+        chance[site] = under if raised[site] else over
