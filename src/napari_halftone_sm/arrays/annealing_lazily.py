@@ -131,7 +131,7 @@ def _draw_mask(options: Options, window: Window, tone: np.ndarray, dots: np.ndar
 def _look_at_window(options: Options, _: Window, tone: np.ndarray, dots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     with Team(1) as team:
         problem = Problem(tone, options, None, team)
-        recognized = problem.recognized(dots > problem.lower)[0]
+        recognized = problem.recognized(dots > problem.lower)
     return recognized, ((recognized - problem.target).astype(np.float64) * (options.gray_levels - 1)) ** 2
 
 

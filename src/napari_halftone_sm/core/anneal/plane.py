@@ -54,7 +54,6 @@ def anneal_plane(
         raised = Search(problem, random, earlier, mobility).run(watch)
     else:
         raised = sample(problem, options.beta, random, watch)
-    recognized, energy = problem.recognized(raised)
-    watch(1.0, energy, lambda: raised)
-    halftone = problem.halftone(raised)
+    halftone, recognized = problem.halftone(raised), problem.recognized(raised)
+    watch(1.0, problem.energy(recognized - problem.target) * (options.levels - 1) ** 2, lambda: raised)
     return AnnealedPlane(halftone, draw_mask(tone, halftone, options, random, team), recognized, np.array(energies))

@@ -39,20 +39,16 @@ class Problem:
     def halftone(self, raised: np.ndarray) -> np.ndarray:
         return join_levels(self.lower, raised, self.options.levels)
 
-    def recognized(self, raised: np.ndarray) -> tuple[np.ndarray, float]:
-        """Return the recognized image and its energy."""
+    def recognized(self, raised: np.ndarray) -> np.ndarray:
         seen = self.filter(self.halftone(raised), self.options.boundary, self.team)
-        energy = self.energy(self._less_target(seen.copy()))
         seen /= self.options.levels - 1
-        return seen, energy
+        return seen
 
     def residual(self, raised: np.ndarray) -> np.ndarray:
         """Return ``eye * halftone - target``, in steps between output levels."""
-        return self._less_target(self.filter(self.halftone(raised), self.options.boundary, self.team))
-
-    def _less_target(self, seen: np.ndarray) -> np.ndarray:
-        seen -= self.target if self.options.levels == 2 else self.target * (self.options.levels - 1)
-        return seen
+        residual = self.filter(self.halftone(raised), self.options.boundary, self.team)
+        residual -= self.target if self.options.levels == 2 else self.target * (self.options.levels - 1)
+        return residual
 
     def energy(self, residual: np.ndarray) -> float:
         def squares(rows: slice) -> float:
