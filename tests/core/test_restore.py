@@ -86,7 +86,7 @@ def test_learned_beats_the_best_blur_on_a_held_out_picture_and_knows_its_error(c
 
 
 @pytest.mark.parametrize("kind", ["pillow", "perceptual", "bayer", "blue-noise", "clustered"])
-@pytest.mark.parametrize("gray", [0, 1, 12, 40, 64, 85, 127, 128, 191, 201, 254, 255])
+@pytest.mark.parametrize("gray", [0, 1, 5, 12, 40, 64, 85, 127, 128, 191, 201, 254, 255])
 def test_flat_grays_come_back_flat(kind, gray):
     error = 255 * ht.restore(MAKERS[kind](np.full((160, 160), gray, np.uint8))).image - gray
     assert np.abs(error).mean() < 2
