@@ -9,12 +9,14 @@ import numpy as np
 import typer
 from typer import Option
 
-from .arrays.annealing import anneal
-from .arrays.defaults import defaults_of
-from .arrays.dithering import diffuse, dither, picture_as_mask
-from .arrays.gray import to_gray
-from .arrays.measuring import spectrum
-from .arrays.restoring import restore
+from .api.anneal import anneal
+from .api.defaults import defaults_of
+from .api.diffuse import diffuse
+from .api.dither import dither
+from .api.inputs import picture_as_mask
+from .api.restore import restore
+from .api.spectrum import spectrum
+from .api.to_gray import to_gray
 from .core import checks
 from .core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES
 from .core.diffusion import KERNELS

@@ -1,1 +1,1 @@
-"""The public functions. Any stack, colour or dask array is taken apart into planes, and put together again."""
+"""Any stack, colour picture or dask array to planes of tone, and back. No public function lives here."""

@@ -18,8 +18,7 @@ from ..core.anneal.problem import Problem
 from ..core.anneal.thresholds import draw_mask
 from ..core.parallel import Team
 from ..core.tone import halftone_dtype
-from .annealing import WORKING_BYTES
-from .memory import check_fits
+from .memory import ANNEALING_BYTES, check_fits
 from .stack import Stack
 from .windows import Graph, Pieces, Window, bounded_chunks, chunked_like, widened
 
@@ -28,7 +27,7 @@ def anneal_lazily(stack: Stack, options: Options, regions: Any, steady: bool) ->
     """Return the halftone, mask, recognized image and final energy, as dask arrays."""
     if steady or options.beta is not None:
         advice = "steady and beta work on whole planes: crop the image, or leave them out."
-        check_fits(WORKING_BYTES * stack.plane_shape[0] * stack.plane_shape[1], stack.plane_shape, advice)
+        check_fits(ANNEALING_BYTES * stack.plane_shape[0] * stack.plane_shape[1], stack.plane_shape, advice)
         tone = stack.lazy_tone(lambda sizes: (sum(sizes),))
     else:
         tone = stack.lazy_tone(partial(bounded_chunks, least=2 * mending_reach(options)))

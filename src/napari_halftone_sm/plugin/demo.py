@@ -29,8 +29,8 @@ def main() -> None:
 
 
 def _write_pictures() -> None:
-    from ..arrays.annealing import anneal
-    from ..arrays.restoring import restore
+    from ..api.anneal import anneal
+    from ..api.restore import restore
     from ..files.writing import write
 
     print("There is no display, so the pictures go to files. The first run compiles for a few seconds.", flush=True)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import entr, softmax
 
-from ..arrays.dithering import plane_masks
 from ..arrays.sources import as_array
 from ..arrays.stack import Stack
+from ..arrays.thresholds import plane_masks
 from ..core import checks
 from ..core.masks import tiled
 from ..core.restore.bounds import least_white_level

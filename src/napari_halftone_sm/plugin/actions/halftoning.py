@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import annealing, dithering
-from ...arrays.defaults import defaults_of
-from ...arrays.gray import to_gray
+from ...api import anneal as annealing
+from ...api import diffuse as diffusing
+from ...api import dither as dithering
+from ...api.defaults import defaults_of
+from ...api.to_gray import to_gray
 from ...arrays.sources import is_lazy
 from ...core.masks import as_mask, tiled
 from ...core.progress import Report
@@ -65,8 +67,8 @@ def dither(viewer: Any, source: Source, *, also: Collection[str] = (), **given: 
 
 def diffuse(_viewer: Any, source: Source, **given: Any) -> Work:
     def work(report: Report) -> Outcome:
-        options = _all_options(dithering.diffuse, source, given)
-        halftone = dithering.diffuse(source.data, **options, progress=report)
+        options = _all_options(diffusing.diffuse, source, given)
+        halftone = diffusing.diffuse(source.data, **options, progress=report)
         output = _halftone(source, "diffuse", "dithered", halftone, options)
         output.action = "dither"  # one widget does both, and has one result
         return Outcome([output], LAZY_MESSAGE if is_lazy(halftone) else "")

@@ -5,8 +5,8 @@ from typing import Any
 
 from napari.layers import Image
 
-from ...arrays.dithering import picture_as_mask
-from ...arrays.gray import to_gray
+from ...api.inputs import picture_as_mask
+from ...api.to_gray import to_gray
 from ...core import checks
 from ..sources import Source, source_of, unwrapped
 

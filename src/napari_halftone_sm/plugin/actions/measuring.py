@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import measuring
-from ...arrays.gray import to_gray
+from ...api import score as scoring
+from ...api import spectrum as spectra
+from ...api.to_gray import to_gray
 from ...arrays.memory import check_fits
 from ...arrays.sources import is_lazy
 from ...core.anneal.options import MODEL_EYES
@@ -45,7 +46,7 @@ def spectrum(viewer: Any, source: Source, *, rectangle: Any = None, **given: Any
     def work(report: Report) -> Outcome:
         report(Progress(0.0, "transforming"))
         options = source.tone | given
-        result = measuring.spectrum(source.data[window], **options)
+        result = spectra.spectrum(source.data[window], **options)
         picture, limits = log_power(result.power)
         settings = {
             "name": f"{source.name} spectrum",
@@ -164,4 +165,4 @@ def _row(name: str, original: np.ndarray, seen: np.ndarray, record: dict[str, An
     if mask is not None:
         top = recorded_gray_levels(record) - 1 if mask.dtype == np.uint8 else 1
         histograms["mask"] = gray_histogram(np.divide(np.asarray(mask), top, dtype=np.float32))
-    return Row(name, measuring.score(original, seen, sigma=sigma, channel_axis=None), is_halftone, histograms)
+    return Row(name, scoring.score(original, seen, sigma=sigma, channel_axis=None), is_halftone, histograms)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import restoring
-from ...arrays.defaults import defaults_of
-from ...arrays.gray import to_gray
-from ...arrays.measuring import score
+from ...api import restore as restoring
+from ...api.defaults import defaults_of
+from ...api.score import score
+from ...api.to_gray import to_gray
 from ...arrays.sources import is_lazy
 from ...core.progress import Report
 from ...core.restore.fit import MaskMisfitError

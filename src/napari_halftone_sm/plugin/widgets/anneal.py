@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from napari.layers import Labels, Shapes
 
-from ...arrays.annealing import anneal
-from ...arrays.defaults import defaults_of
+from ...api.anneal import anneal
+from ...api.defaults import defaults_of
 from ...core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES
 from ...core.progress import Progress, Report
 from ..actions import Work

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ...arrays.defaults import defaults_of
-from ...arrays.dithering import diffuse, dither
+from ...api.defaults import defaults_of
+from ...api.diffuse import diffuse
+from ...api.dither import dither
 from ...core.diffusion import KERNELS
 from ...core.masks import CLUSTER_ANGLE, MASK_SIZES, SIZE_LIMITS
 from ..console import prepare

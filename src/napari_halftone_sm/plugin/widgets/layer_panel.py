@@ -7,8 +7,8 @@ from typing import Any
 
 from qtpy.QtCore import QTimer
 
-from ...arrays.defaults import defaults_of
-from ...arrays.gray import to_gray
+from ...api.defaults import defaults_of
+from ...api.to_gray import to_gray
 from ...files.record import KEY
 from ..actions import Work
 from ..console import call_text, prepare

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...arrays.defaults import defaults_of
-from ...arrays.restoring import restore
+from ...api.defaults import defaults_of
+from ...api.restore import restore
 from ...core.masks import MASK_SIZES
 from ...core.restore.method import METHODS
 from . import controls

@@ -6,15 +6,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..arrays.memory import ANNEALING_BYTES
+from ..arrays.sources import as_array
+from ..arrays.stack import Stack, ToneOptions
 from ..core.anneal.options import Options, checked_options
 from ..core.anneal.plane import AnnealedPlane, anneal_plane
 from ..core.parallel import Team, worker_count
 from ..core.progress import Report
 from ..core.tone import halftone_dtype
-from .sources import as_array
-from .stack import Stack, ToneOptions
 
-RESULT_BYTES, WORKING_BYTES = 9, 24
+RESULT_BYTES = 9
 LEAST_THREADED_VISITS = 1 << 23  # below this many pixels times passes, waking threads costs more than they save
 
 
@@ -130,11 +131,11 @@ def anneal(
     steady = steady and len(stack.planes) > stack.per_channel
     regions = None if region is None else _regions(region, stack)
     if stack.is_lazy:
-        from .annealing_lazily import anneal_lazily
+        from ..arrays.annealing_lazily import anneal_lazily
 
         *pictures, energy = anneal_lazily(stack, options, regions, steady)
     else:
-        stack.check_memory(RESULT_BYTES if stack.planes else 0, WORKING_BYTES)
+        stack.check_memory(RESULT_BYTES if stack.planes else 0, ANNEALING_BYTES)
         is_brief = math.prod(stack.plane_shape) * options.passes < LEAST_THREADED_VISITS
         with Team(1 if is_brief else workers) as team:
             *pictures, energy = _anneal_planes(stack, options, regions, steady, team, progress)

@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays.ranges import dots_range
+from ..arrays.stack import ChannelAxis, Stack
+from ..arrays.thresholds import plane_masks
 from ..core import checks
 from ..core.eye import as_eye
 from ..core.masks import as_mask, tiled
@@ -14,9 +17,6 @@ from ..core.progress import Progress, Report, part_of, silent
 from ..core.restore.detect import detect_mask
 from ..core.restore.fit import check_is_halftone, check_mask_fits
 from ..core.restore.method import METHODS, Method
-from .dithering import plane_masks
-from .ranges import dots_range
-from .stack import ChannelAxis, Stack
 
 SAMPLE_SIDE = 512
 LAZY_ESTIMATE_SIDE = 2048
@@ -193,7 +193,7 @@ def _restore(stack: Stack, masks: Any, plan: Method, team: Team, progress: Repor
 
 
 def _restore_lazily(stack: Stack, masks: Any, plan: Method) -> list[Any]:
-    from .windows import Graph, Pieces, bounded_chunks, lazy_thresholds, widened
+    from ..arrays.windows import Graph, Pieces, bounded_chunks, lazy_thresholds, widened
 
     dots = stack.lazy_tone(partial(bounded_chunks, least=min(plan.reach, 128))) >= 0.5
     inputs = [dots] if masks is None else [dots, lazy_thresholds(masks, dots)]

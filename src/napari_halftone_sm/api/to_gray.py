@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .stack import ChannelAxis, Stack
+from ..arrays.stack import ChannelAxis, Stack
 
 
 def to_gray(
