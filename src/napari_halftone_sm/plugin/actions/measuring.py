@@ -10,7 +10,7 @@ import numpy as np
 from ...api import score as scoring
 from ...api import spectrum as spectra
 from ...api.to_gray import to_gray
-from ...arrays.memory import check_fits
+from ...arrays.memory import CROP_ADVICE, check_fits
 from ...arrays.sources import is_lazy
 from ...core.anneal.options import MODEL_EYES
 from ...core.diffusion import KERNELS
@@ -151,7 +151,7 @@ def _as_grid(viewer: Any, outputs: list[Output], layers: list[Any]) -> None:
 
 def _plane_tone(source: Source, tone: dict[str, Any]) -> np.ndarray:
     if is_lazy(source.data):
-        check_fits(160 * source.picture_shape[0] * source.picture_shape[1], source.picture_shape, measuring.CROP_ADVICE)
+        check_fits(160 * source.picture_shape[0] * source.picture_shape[1], source.picture_shape, CROP_ADVICE)
     return np.asarray(to_gray(source.data, **tone))
 
 
