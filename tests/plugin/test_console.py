@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import napari_halftone_sm as ht
-from napari_halftone_sm.plugin import results
+from napari_halftone_sm.plugin.layers import results
 
 KEY = "napari-halftone-sm"
 

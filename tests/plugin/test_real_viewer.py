@@ -13,7 +13,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog, QLabel, QPushButton, QScrollArea
 
 import napari_halftone_sm as ht
-from napari_halftone_sm.plugin import results
+from napari_halftone_sm.plugin.layers import results
 
 KEY = "napari-halftone-sm"
 

@@ -55,8 +55,8 @@ def run(
         - ``rectangle``: for "spectrum", a Shapes layer.
         - ``layers``: for "score", the layers to score. Each gets its figures in ``metadata["scores"]``.
     """
-    from .results import show
-    from .sources import unwrapped
+    from .layers.results import show
+    from .layers.sources import unwrapped
 
     viewer = unwrapped(viewer)
     work = prepare(viewer, action, source, plane=plane, axes=axes, **options)
@@ -65,7 +65,7 @@ def run(
 
 def prepare(viewer: Any, action: str, source: Any, *, plane: Any = None, axes: Any = None, **options: Any) -> Any:
     """Read what is needed from the viewer, and return the work."""
-    from .sources import source_of
+    from .layers.sources import source_of
 
     module = import_module(f".actions.{ACTIONS[checks.one_of('action', action, ACTIONS)]}", __package__)
     if action == "open":

@@ -6,6 +6,6 @@ An action takes the viewer, a layer and options on the main thread, and returns 
 from collections.abc import Callable
 
 from ...core.progress import Report
-from ..results import Outcome
+from ..layers.results import Outcome
 
 Work = Callable[[Report], Outcome]

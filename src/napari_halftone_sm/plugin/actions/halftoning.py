@@ -16,9 +16,9 @@ from ...arrays.sources import is_lazy
 from ...core.masks import as_mask, tiled
 from ...core.progress import Report
 from ...files.record import make_record
-from ..regions import region_of
-from ..results import LARGEST_PLAIN_PICTURE, Outcome, Output, output_of
-from ..sources import Source, unwrapped
+from ..layers.regions import region_of
+from ..layers.results import LARGEST_PLAIN_PICTURE, Outcome, Output, output_of
+from ..layers.sources import Source, unwrapped
 from . import Work
 from .inputs import checked_extras, eye_of, mask_of
 

@@ -8,7 +8,7 @@ from napari.layers import Image
 from ...api.inputs import picture_as_mask
 from ...api.to_gray import to_gray
 from ...core import checks
-from ..sources import Source, source_of, unwrapped
+from ..layers.sources import Source, source_of, unwrapped
 
 
 def eye_of(viewer: Any, eye: Any) -> Callable[[], Any]:

@@ -19,9 +19,9 @@ from ...core.progress import Progress, Report, part_of, silent
 from ...core.scores import SIGMA, Scores, error_map, gray_histogram, paper_recognition
 from ...core.spectrum import log_power
 from ...files.record import KEY, make_record, recorded_gray_levels, recorded_levels
-from ..regions import rectangle_of
-from ..results import Outcome, Output, output_of
-from ..sources import Source, source_of, unwrapped
+from ..layers.regions import rectangle_of
+from ..layers.results import Outcome, Output, output_of
+from ..layers.sources import Source, source_of, unwrapped
 from . import Work, halftoning
 from .inputs import checked_extras
 from .restoring import carried_mask

@@ -14,8 +14,8 @@ from ...core.progress import Progress, Report, silent
 from ...files.reading import MAX_PIXELS, read
 from ...files.record import KEY, recorded_levels
 from ...files.writing import write
-from ..results import LARGEST_PLAIN_PICTURE, Outcome, Output, pyramid
-from ..sources import Source
+from ..layers.results import LARGEST_PLAIN_PICTURE, Outcome, Output, pyramid
+from ..layers.sources import Source
 from . import Work
 
 

@@ -14,8 +14,8 @@ from ...arrays.sources import is_lazy
 from ...core.progress import Report
 from ...core.restore.fit import MaskMisfitError
 from ...files.record import make_record, recorded_gray_levels, recorded_levels, recorded_mask
-from ..results import Outcome, output_of
-from ..sources import Source, other_axes, source_of
+from ..layers.results import Outcome, output_of
+from ..layers.sources import Source, other_axes, source_of
 from . import Work
 from .halftoning import LAZY_MESSAGE
 from .inputs import checked_extras, eye_of, mask_of

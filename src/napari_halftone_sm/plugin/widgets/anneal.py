@@ -13,13 +13,13 @@ from ...core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES
 from ...core.progress import Progress, Report
 from ..actions import Work
 from ..actions.halftoning import preview_output
-from ..plots import Curve, Plot
-from ..results import LARGEST_PLAIN_PICTURE, Outcome
-from ..sources import source_of
-from . import controls
-from .controls import LayerChoice
-from .eye_rows import EyeRows
-from .layer_panel import LayerPanel
+from ..layers.results import LARGEST_PLAIN_PICTURE, Outcome
+from ..layers.sources import source_of
+from ..parts import controls
+from ..parts.controls import LayerChoice
+from ..parts.eye_rows import EyeRows
+from ..parts.layer_panel import LayerPanel
+from ..parts.plots import Curve, Plot
 
 DEFAULTS = defaults_of(anneal)
 FIRST_PREVIEW_SECONDS = 0.25  # a shorter run is over before its preview could be drawn

@@ -12,13 +12,13 @@ from ...core.scores import SIGMA
 from ...files.tables import write_table
 from ..actions.measuring import Row
 from ..console import call_text, prepare
-from ..plots import Curve
-from ..results import Outcome, show
-from ..sources import source_of
-from . import controls
-from .controls import LayerChoice, is_original
-from .layer_list import LayerList
-from .plot_panel import PlotPanel
+from ..layers.results import Outcome, show
+from ..layers.sources import source_of
+from ..parts import controls
+from ..parts.controls import LayerChoice, is_original
+from ..parts.layer_list import LayerList
+from ..parts.plot_panel import PlotPanel
+from ..parts.plots import Curve
 
 TABLE_FILTER = "Table as CSV (*.csv)"
 # (heading, heading in a file, format, tooltip)

@@ -8,9 +8,9 @@ from ...api.dither import dither
 from ...core.diffusion import KERNELS
 from ...core.masks import CLUSTER_ANGLE, MASK_SIZES, SIZE_LIMITS
 from ..console import prepare
-from . import controls
-from .controls import LayerChoice
-from .layer_panel import LayerPanel
+from ..parts import controls
+from ..parts.controls import LayerChoice
+from ..parts.layer_panel import LayerPanel
 
 DITHER, DIFFUSE = defaults_of(dither), defaults_of(diffuse)
 FROM_LAYER = "mask from a layer"

@@ -6,8 +6,8 @@ from magicgui.widgets import FileEdit
 
 from ...files.reading import MAX_PIXELS, SUFFIXES
 from ..console import call_text, prepare
-from . import controls
-from .panel import Panel
+from ..parts import controls
+from ..parts.panel import Panel
 
 
 class OpenWidget(Panel):

@@ -6,9 +6,9 @@ from ...api.defaults import defaults_of
 from ...api.restore import restore
 from ...core.masks import MASK_SIZES
 from ...core.restore.method import METHODS
-from . import controls
-from .controls import LayerChoice, holds_dots
-from .layer_panel import LayerPanel
+from ..parts import controls
+from ..parts.controls import LayerChoice, holds_dots
+from ..parts.layer_panel import LayerPanel
 
 DEFAULTS = defaults_of(restore)
 AUTOMATIC, FROM_LAYER = "automatic", "from a layer"

@@ -9,14 +9,14 @@ from ...core.eye import SENSITIVITY_CURVES, contrast_sensitivity
 from ...core.progress import Report, part_of
 from ...core.spectrum import Spectrum
 from ..console import call_text, prepare
-from ..plots import Curve
-from ..results import Outcome, show
-from ..sources import source_of
-from . import controls
-from .controls import LayerChoice, layers_of
-from .eye_rows import viewing_rows
-from .layer_list import LayerList
-from .plot_panel import PlotPanel
+from ..layers.results import Outcome, show
+from ..layers.sources import source_of
+from ..parts import controls
+from ..parts.controls import LayerChoice, layers_of
+from ..parts.eye_rows import viewing_rows
+from ..parts.layer_list import LayerList
+from ..parts.plot_panel import PlotPanel
+from ..parts.plots import Curve
 
 QUANTITIES = ("power, log", "power, linear", "anisotropy")
 PICTURE_BAND = 0.1  # under this frequency lies the picture itself, whose power would flatten the dots'

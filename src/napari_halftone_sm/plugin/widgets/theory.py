@@ -5,15 +5,14 @@ from typing import Any
 from ... import theory
 from ...core.progress import Report
 from ...files.record import KEY, make_record, recorded_gray_levels
-from .. import charts
 from ..actions.restoring import carried_mask
-from ..charts import Chart
-from ..results import Outcome, Output
-from ..sources import source_of
-from . import controls
-from .controls import LayerChoice
-from .eye_rows import EyeRows
-from .plot_panel import PlotPanel
+from ..layers.results import Outcome, Output
+from ..layers.sources import source_of
+from ..parts import charts, controls
+from ..parts.charts import Chart
+from ..parts.controls import LayerChoice
+from ..parts.eye_rows import EyeRows
+from ..parts.plot_panel import PlotPanel
 
 EXACT, SAMPLED = "Bayes-optimality, exact", "Bayes-optimality, sampled"
 SPINS, WINDOW = "spin couplings", "dots in a window"

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from napari.layers import Image
 
-from ..arrays.sources import as_array
-from ..core import checks
-from ..core.tone import luminance
-from ..files.picture import Dpi
-from ..files.record import KEY
+from ...arrays.sources import as_array
+from ...core import checks
+from ...core.tone import luminance
+from ...files.picture import Dpi
+from ...files.record import KEY
 
 Plane = str | tuple[int, ...]
 
@@ -158,7 +158,7 @@ def _file_details(path: str | None) -> tuple[Dpi | None, dict[str, Any] | None]:
 
 @lru_cache(maxsize=16)
 def _read_details(path: str, _modified: int) -> tuple[Dpi | None, dict[str, Any] | None]:
-    from ..files.reading import read
+    from ...files.reading import read
 
     picture = read(path, chunk=4096)
     return picture.dpi, picture.record

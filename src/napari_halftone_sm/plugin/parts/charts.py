@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import theory
-from ..core.eye import as_eye
-from ..core.progress import Report
+from ... import theory
+from ...core.eye import as_eye
+from ...core.progress import Report
 from .plots import Curve
 
 POINTS = 41

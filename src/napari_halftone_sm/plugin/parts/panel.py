@@ -28,8 +28,8 @@ from superqt import QCollapsible
 from ...core.progress import Progress
 from ..actions import Work
 from ..jobs import JobRunner
-from ..results import Outcome, show
-from ..sources import unwrapped
+from ..layers.results import Outcome, show
+from ..layers.sources import unwrapped
 from .controls import Form, LayerChoice, plain_label
 
 USER_ERRORS = (ValueError, TypeError, OSError, MemoryError)

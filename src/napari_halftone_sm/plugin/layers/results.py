@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.sources import is_lazy
-from ..files.record import KEY
+from ...arrays.sources import is_lazy
+from ...files.record import KEY
 from .display import Image, block_means
 from .sources import Source
 

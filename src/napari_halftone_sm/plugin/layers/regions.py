@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Labels, Shapes
 
-from ..arrays.sources import as_array
+from ...arrays.sources import as_array
 from .sources import Source
 
 ELLIPSE_POINTS = 256

@@ -16,9 +16,9 @@ from qtpy.QtWidgets import QSizePolicy
 # isort: split
 import pyqtgraph  # after qtpy, so that it takes the same binding
 
-from ..core import checks
-from ..files.atomic import replacing
-from ..files.tables import write_table
+from ...core import checks
+from ...files.atomic import replacing
+from ...files.tables import write_table
 
 # Okabe and Ito's colours, which tell apart on both themes and with colour blindness.
 COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#0072B2", "#B8A800")

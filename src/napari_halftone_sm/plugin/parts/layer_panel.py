@@ -12,8 +12,8 @@ from ...api.to_gray import to_gray
 from ...files.record import KEY
 from ..actions import Work
 from ..console import call_text, prepare
-from ..results import Outcome, promote, remove, show
-from ..sources import source_of
+from ..layers.results import Outcome, promote, remove, show
+from ..layers.sources import source_of
 from . import controls
 from .controls import LayerChoice, is_original
 from .panel import Panel

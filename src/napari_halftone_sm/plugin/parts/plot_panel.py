@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..plots import Plot
 from .panel import Panel
+from .plots import Plot
 
 
 class PlotPanel(Panel):

@@ -14,8 +14,8 @@ from typing import Any
 import napari.layers
 import numpy as np
 
-from ..arrays.sources import is_lazy
-from ..core.progress import Progress, Report
+from ...arrays.sources import is_lazy
+from ...core.progress import Progress, Report
 
 CRISP_ZOOM = 3  # below this, dots drawn unequally wide would shift the tone
 
@@ -117,7 +117,7 @@ class _Slicing:
     def _compute(self, request: Any) -> None:
         from napari.utils.notifications import show_error
 
-        from .jobs import JobRunner
+        from ..jobs import JobRunner
 
         def work(report: Report) -> Any:
             no_thumbnail = np.broadcast_to(np.uint8(0), request.data_at_thumbnail_level.shape)

@@ -1,0 +1,1 @@
+"""What the widgets are made of: the panel, rows, lists and plots."""
