@@ -39,8 +39,26 @@ def public_surface():
     yield f"samples: {' '.join(sample.key for sample in contributions.sample_data)}"
 
 
+def promises(lines):
+    """Take lines of api.txt apart, so that a later line can add to an earlier one."""
+    found = set()
+    for line in lines:
+        if line.endswith(")"):
+            name, _, rest = line.partition("(")
+            signature = inspect.signature(eval(f"lambda {rest[:-1]}: None"))
+            for place, each in enumerate(signature.parameters.values()):
+                found.add((name, str(each), place if each.kind is each.POSITIONAL_OR_KEYWORD else None))
+        else:
+            name, members = re.match(r"(napari-halftone \S+|\S+:) ?(.*)", line).groups()
+            found.update((name, member) for member in members.split())
+    return found
+
+
 def test_the_public_surface_is_the_promised_one():
-    assert list(public_surface()) == Path(__file__).with_name("api.txt").read_text().splitlines()
+    promised = promises(Path(__file__).with_name("api.txt").read_text().splitlines())
+    surface = promises(lines := list(public_surface()))
+    assert promised - surface == set()
+    assert [line for line in lines if promises([line]) - promised] == [], "append these lines to api.txt"
 
 
 def test_importing_and_discovery_load_neither_numba_nor_qt():

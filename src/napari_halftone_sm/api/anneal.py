@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 
 from ..arrays.memory import ANNEALING_BYTES
 from ..arrays.sources import as_array
 from ..arrays.stack import Stack, ToneOptions
-from ..core.anneal.options import Options, checked_options
+from ..core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES, Options, checked_options
 from ..core.anneal.plane import AnnealedPlane, anneal_plane
 from ..core.parallel import Team, worker_count
 from ..core.progress import Report
 from ..core.tone import halftone_dtype
+from .declarations import Option, declared
+from .options import EXPERT, Eye, GrayLevels, Levels, Seed, Workers
 
 RESULT_BYTES = 9
 LEAST_THREADED_VISITS = 1 << 23  # below this many pixels times passes, waking threads costs more than they save
@@ -46,22 +48,52 @@ class Annealed:
     rms_error: Any
 
 
+@declared
 def anneal(
     image: Any,
     *,
-    model: str = "perceptual",
-    quality: str = "standard",
-    eye: Any = None,
-    levels: int = 2,
-    gray_levels: int = 256,
-    boundary: str = "reflect",
-    region: Any = None,
-    sharpen: bool = False,
-    steady: bool = False,
-    beta: float | None = None,
-    passes: int | None = None,
-    seed: int = 0,
-    workers: int | None = None,
+    model: Annotated[
+        str,
+        Option(
+            "Model",
+            "The perceptual target is the image as seen. Choose inoue for the paper's: the image itself, on Q grays.",
+            choices=MODEL_EYES,
+            group=EXPERT,
+        ),
+    ] = "perceptual",
+    quality: Annotated[
+        str, Option("Quality", "How long to cool. Choose draft while you try settings.", choices=QUALITY_PASSES)
+    ] = "standard",
+    eye: Eye = None,
+    levels: Levels = 2,
+    gray_levels: GrayLevels = 256,
+    boundary: Annotated[
+        str, Option("Edges", "Choose wrap for a pattern that tiles.", choices=BOUNDARIES, group=EXPERT)
+    ] = "reflect",
+    region: Annotated[
+        Any, Option("Region", "Where the error counts. Set it if only a part must be right.", kind="region")
+    ] = None,
+    sharpen: Annotated[
+        bool, Option("Undo the blur", "Set it where the light itself must match the image, as through a projector.")
+    ] = False,
+    steady: Annotated[
+        bool, Option("Steady film", "Set it for a film: along the first axis, dots stay where the scene stands still.")
+    ] = False,
+    beta: Annotated[
+        float | None,
+        Option(
+            "Sample at beta",
+            "Set it to draw from the paper's distribution exp(-beta H) in place of cooling. For the Inoue model.",
+            least=0,
+            group=EXPERT,
+        ),
+    ] = None,
+    passes: Annotated[
+        int | None,
+        Option("Passes", "Set it for a length of run between the qualities.", least=1, most=10**7, group=EXPERT),
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
     progress: Report | None = None,
     **tone: Unpack[ToneOptions],
 ) -> Annealed:
@@ -74,33 +106,11 @@ def anneal(
     ----------
     image : array_like
         A picture or a stack. A dask or zarr array gives a lazy result.
-    model : {"perceptual", "inoue"}
-        The perceptual target is ``W * image``. The paper's is the image itself, on ``gray_levels`` levels.
-    quality : {"draft", "standard", "best"}
-        How long to cool.
     eye : str, dict or array, optional
         A name from ``eye_kernel``, a name with parameters such as ``{"name": "gaussian", "sigma": 2}``, or any
         point-spread function, which is scaled to unit sum. By default the model's own.
-    levels : int
-        The number of output levels, 2 to 256. Each pixel takes one of the two around its tone.
-    gray_levels : int
-        The paper's Q. Below 256, the image is reduced to so many levels first.
-    boundary : {"reflect", "wrap"}
-        "wrap" gives a pattern that tiles.
     region : array, optional
         Nonzero where the error counts: one picture, or one for each plane.
-    sharpen : bool
-        Make the perceptual target the image itself at full precision, so that the dots make up for the eye's blur.
-    steady : bool
-        Take the first axis for time, and keep dots where the scene stands still.
-    beta : float, optional
-        Do not cool: draw a sample of the paper's distribution ``exp(-beta H)``. Inoue model only.
-    passes : int, optional
-        The number of passes over the image, in place of the one that ``quality`` stands for.
-    seed : int
-        The same input, options and seed give the same dots.
-    workers : int, optional
-        Threads; by default one for each core. A lazy input leaves threads to dask.
     progress : callable, optional
         Called often with a ``Progress``, except for a lazy input. Raise from it to stop the run.
     **tone

@@ -1,27 +1,43 @@
 """``dither``."""
 
 from functools import partial
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 
 from ..arrays.stack import Stack, ToneOptions
 from ..arrays.thresholds import plane_masks
-from ..core import checks
 from ..core.dither import dither_codes, dither_plane
+from ..core.masks import MASK_SIZES
 from ..core.parallel import row_strips
 from ..core.progress import Progress, Report
 from ..core.tone import halftone_dtype
+from .declarations import Option, declared
+from .options import GrayLevels, Levels
 
 
+@declared
 def dither(
     image: Any,
-    mask: Any = "bayer",
+    mask: Annotated[
+        Any,
+        Option(
+            "Mask",
+            "The thresholds. Choose blue noise for the least pattern, and clustered dots for a press.",
+            choices=MASK_SIZES,
+            kind="mask",
+        ),
+    ] = "bayer",
     *,
-    size: float | None = None,
-    angle: float | None = None,
-    levels: int = 2,
-    gray_levels: int = 256,
+    size: Annotated[
+        float | None,
+        Option("Mask size", "A named mask's side, or a clustered screen's period. More gives more grays.", least=1),
+    ] = None,
+    angle: Annotated[
+        float | None, Option("Screen angle", "A clustered screen's angle in degrees. Give each ink its own.")
+    ] = None,
+    levels: Levels = 2,
+    gray_levels: GrayLevels = 256,
     progress: Report | None = None,
     **tone: Unpack[ToneOptions],
 ) -> Any:
@@ -37,10 +53,6 @@ def dither(
         ``floor(round(255 * tone) * gray_levels / 256) >= t``.
     size, angle : number, optional
         For a named mask, as for ``threshold_mask``.
-    levels : int
-        The number of output levels, 2 to 256.
-    gray_levels : int
-        The paper's Q. Below 256, the image is reduced to so many levels first.
     progress, **tone
         As for ``anneal``.
 
@@ -54,7 +66,6 @@ def dither(
     >>> dither(np.full((2, 4), 0.5), size=2).astype(int).tolist()
     [[1, 0, 1, 0], [0, 1, 0, 1]]
     """
-    levels, gray_levels = checks.level_count("levels", levels), checks.level_count("gray_levels", gray_levels)
     stack = Stack(image, **tone)
     masks = plane_masks(mask, stack, gray_levels, size, angle)
     if stack.is_lazy:

@@ -1,7 +1,7 @@
 """``spectrum``."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 
@@ -9,10 +9,31 @@ from ..arrays.memory import CROP_ADVICE, check_fits
 from ..arrays.stack import Stack, ToneOptions
 from ..core import checks
 from ..core.spectrum import Spectrum, plane_spectrum
+from .declarations import Option, declared
 
 
+@declared
 def spectrum(
-    image: Any, *, ring_width: float | None = None, segment: int | None = None, **tone: Unpack[ToneOptions]
+    image: Any,
+    *,
+    ring_width: Annotated[
+        float | None,
+        Option(
+            "Ring width",
+            "In cycles per pixel; by default one step along the shorter side. Widen it for a smoother curve.",
+            least=1e-6,
+            most=1,
+        ),
+    ] = None,
+    segment: Annotated[
+        int | None,
+        Option(
+            "Average over squares",
+            "Average the spectra of squares of this side (Bartlett's method). Set it to tell anisotropy from noise.",
+            least=2,
+        ),
+    ] = None,
+    **tone: Unpack[ToneOptions],
 ) -> Spectrum:
     """Return the power spectrum ``|FFT|**2 / N**2`` of an image's tone, and its radial average and anisotropy.
 
@@ -22,11 +43,6 @@ def spectrum(
     ----------
     image : array_like
         A halftone, a mask or any picture. A stack gives a spectrum for each plane.
-    ring_width : float, optional
-        In cycles per pixel. By default one step of frequency along the shorter side.
-    segment : int, optional
-        Average the spectra of all squares of this side that fit without overlap (Bartlett's method). Anisotropy needs
-        several to tell a pattern from noise.
     **tone
         As for ``to_gray``.
 
@@ -38,7 +54,6 @@ def spectrum(
     0.25
     """
     stack = Stack(image, **tone)
-    ring_width = None if ring_width is None else checks.number("ring_width", ring_width, 1e-6, 1)
     segment = None if segment is None else checks.whole_number("segment", segment, 2, min(stack.plane_shape))
     pixels = stack.plane_shape[0] * stack.plane_shape[1]
     check_fits(5 * pixels if segment else (56 + 16 * int(np.prod(stack.planes))) * pixels, stack.shape, CROP_ADVICE)

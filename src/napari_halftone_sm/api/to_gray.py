@@ -4,18 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.stack import ChannelAxis, Stack
+from ..arrays.stack import Stack
+from .declarations import declared
+from .options import Axis, Gamma, InRange, Invert, Linear, PerChannel
 
 
+@declared
 def to_gray(
     image: Any,
     *,
-    in_range: tuple[float, float] | None = None,
-    gamma: float = 1.0,
-    invert: bool = False,
-    linear: bool = False,
-    channel_axis: ChannelAxis = "auto",
-    per_channel: bool = False,
+    in_range: InRange = None,
+    gamma: Gamma = 1.0,
+    invert: Invert = False,
+    linear: Linear = False,
+    channel_axis: Axis = "auto",
+    per_channel: PerChannel = False,
 ) -> Any:
     """Return an image as float32 tone, 0 black to 1 white: the coverage that its dots will have.
 
@@ -28,12 +31,6 @@ def to_gray(
     in_range : (black, white), optional
         By default bool, uint8, uint16 and floats within [0, 1] are at full scale, and anything else is stretched from
         its least to its greatest finite value over the whole stack. NaN stays NaN: a hole, which gets no dot.
-    gamma : float
-        The power to which tone is raised, as by napari's gamma slider.
-    invert : bool
-        Exchange black and white.
-    linear : bool
-        Decode sRGB, so that coverage follows the light that a screen would give.
     channel_axis : int, None or "auto"
         The axis of colour. "auto" takes a last axis of 3 or 4, and None says that there is none. Transparency lies
         over white.
