@@ -13,7 +13,16 @@ def kernel(function: Callable[..., Any]) -> Any:
     Kernels allocate nothing, so reference counting is off: its atomic operations would slow every helper call.
     Threads come from ``parallel.py``, since numba's own workqueue layer aborts when two callers run at once.
     """
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+    return _compile(function, {"contract"})
+
+
+def portable_kernel(function: Callable[..., Any]) -> Any:
+    """Compile a kernel whose results are the same on every processor: no multiplication is fused with an addition."""
+    return _compile(function, False)
+
+
+def _compile(function: Callable[..., Any], fastmath: set[str] | bool) -> Any:
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "_nrt": False, "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:

@@ -1,0 +1,207 @@
+"""Short vectors as values in kernels. LLVM fits them to any processor, and the results are the same on all.
+
+The rows that a search works on are a few vectors long, and the loop vectoriser would spend more on set-up than on
+the work. Vectors take ``+ - * & |``, unary ``-`` and the comparisons, which give vectors of booleans. A scalar on
+either side is converted to the vector's type and repeated. Integers wrap around.
+
+numba's cache watches only a kernel's own file: after a change here, delete the cache.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+VECTOR_BYTES = 32  # what `fill` loads: one register of AVX2, or two of SSE2 or NEON
+
+# The instruction for integers, and for floats.
+ARITHMETIC = {
+    operator.add: ("add", "fadd"),
+    operator.sub: ("sub", "fsub"),
+    operator.mul: ("mul", "fmul"),
+    operator.and_: ("and_", None),
+    operator.or_: ("or_", None),
+}
+COMPARISONS = {
+    operator.lt: "<",
+    operator.le: "<=",
+    operator.gt: ">",
+    operator.ge: ">=",
+    operator.eq: "==",
+    operator.ne: "!=",
+}
+
+
+class Vector(types.Type):
+    """The numba type of ``lanes`` signed integers, floats or booleans."""
+
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        self.is_float = isinstance(dtype, types.Float)
+        super().__init__(f"Vector({dtype}, {lanes})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.lanes))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Vector) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), context.get_value_type(vector).as_pointer())
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+    """Return a vector as it is, and a scalar repeated."""
+    if isinstance(given, Vector):
+        return value
+    index = ir.IntType(32)
+    empty = ir.Constant(context.get_value_type(vector), None)
+    first = builder.insert_element(empty, context.cast(builder, value, given, vector.dtype), index(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(index, vector.lanes), None))
+
+
+def _common_vector(*given: Any) -> Any:
+    vectors = {each for each in given if isinstance(each, Vector)}
+    fit = all(isinstance(each, Vector | types.Number | types.Boolean) for each in given)
+    return vectors.pop() if fit and len(vectors) == 1 else None
+
+
+def _loader(vector: Vector) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, vector), align=1)
+
+    return emit
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, at: Any, lanes: Any) -> Any:
+    """Return a constant number of values from a flat position in a contiguous array. No bound is checked."""
+    if not isinstance(lanes, types.IntegerLiteral):
+        return None
+    vector = Vector(array.dtype, lanes.literal_value)
+    return vector(array, types.intp, lanes), _loader(vector)
+
+
+@intrinsic
+def fill(_: Any, array: Any, at: Any) -> Any:
+    """Load ``VECTOR_BYTES`` bytes, whatever the array's type."""
+    vector = Vector(array.dtype, 8 * VECTOR_BYTES // array.dtype.bitwidth)
+    return vector(array, types.intp), _loader(vector)
+
+
+@intrinsic
+def lanes_of(_: Any, array: Any) -> Any:
+    """Return, as a constant, how many values ``fill`` loads from this array."""
+    lanes = 8 * VECTOR_BYTES // array.dtype.bitwidth
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, lanes)
+
+
+@intrinsic
+def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments, vector), align=1)
+
+    return (types.void(array, types.intp, vector), emit) if vector.dtype == array.dtype else None
+
+
+@intrinsic
+def where(_: Any, chosen: Any, first: Any, second: Any) -> Any:
+    """Take ``first`` where ``chosen``, which is a vector of booleans or one boolean, and ``second`` elsewhere."""
+    vector = _common_vector(first, second)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pair = (_spread(context, builder, arguments[n], signature.args[n], vector) for n in (1, 2))
+        return builder.select(arguments[0], *pair)
+
+    return vector and (vector(chosen, first, second), emit)
+
+
+@intrinsic
+def convert(_: Any, given: Any, like: Any) -> Any:
+    """Convert to a scalar type such as ``np.float32``, or to an array's. Floats are cut towards zero, and must fit."""
+    vector = Vector(like.dtype, given.lanes)
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        if given == vector:
+            return arguments[0]
+        if given.dtype == types.boolean or not getattr(given.dtype, "signed", True):
+            name = "uitofp" if vector.is_float else "zext"
+        elif given.is_float != vector.is_float:
+            name = "fptosi" if given.is_float else "sitofp"
+        else:
+            names = ("fptrunc", "fpext") if given.is_float else ("trunc", "sext")
+            name = names[vector.dtype.bitwidth > given.dtype.bitwidth]
+        return getattr(builder, name)(arguments[0], context.get_value_type(vector))
+
+    return vector(given, like), emit
+
+
+@intrinsic
+def saturating_difference(_: Any, first: Any, second: Any) -> Any:
+    """Subtract two vectors of integers, and stop at the type's limits."""
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind = context.get_value_type(first)
+        name = f"llvm.ssub.sat.v{first.lanes}i{first.dtype.bitwidth}"
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind, kind]), name)
+        return builder.call(function, arguments)
+
+    return first(first, first), emit
+
+
+@intrinsic
+def bits(_: Any, flags: Any) -> Any:
+    """Pack up to 64 booleans into an integer, the first lane lowest."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(flags.lanes)), ir.IntType(64))
+
+    return types.int64(flags), emit
+
+
+@intrinsic
+def lowest_bit(_: Any, flags: Any) -> Any:
+    """Return the position of the lowest bit that is set. ``flags &= flags - 1`` then clears it."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit
+
+
+def _define(operation: Any) -> None:
+    """Teach numba an operator directly. An ``overload`` would compile a function for each use, and delay the start."""
+
+    @infer_global(operation)
+    class Typing(AbstractTemplate):
+        def generic(self, given: Any, _keywords: Any) -> Any:
+            if (vector := _common_vector(*given)) is None:
+                return None
+            result = Vector(types.boolean, vector.lanes) if operation in COMPARISONS else vector
+            return result(*map(types.unliteral, given))
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = _common_vector(*signature.args)
+        values = [_spread(context, builder, *pair, vector) for pair in zip(arguments, signature.args, strict=True)]
+        if operation is operator.neg:
+            return builder.fneg(*values) if vector.is_float else builder.sub(values[0].type(None), *values)
+        if operation in COMPARISONS:
+            return (builder.fcmp_ordered if vector.is_float else builder.icmp_signed)(COMPARISONS[operation], *values)
+        return getattr(builder, ARITHMETIC[operation][vector.is_float])(*values)
+
+    pairs = [(Vector, Vector)] + [
+        (Vector, scalar)[::order] for scalar in (types.Number, types.Boolean) for order in (1, -1)
+    ]
+    for given in [(Vector,)] if operation is operator.neg else pairs:
+        lower_builtin(operation, *given)(emit)
+
+
+for _operation in (*ARITHMETIC, *COMPARISONS, operator.neg):
+    _define(_operation)
