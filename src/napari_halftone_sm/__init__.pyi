@@ -3,11 +3,13 @@ from .api.anneal import Annealed as Annealed
 from .api.anneal import anneal as anneal
 from .api.diffuse import diffuse as diffuse
 from .api.dither import dither as dither
+from .api.read import read as read
 from .api.restore import Restored as Restored
 from .api.restore import restore as restore
 from .api.score import score as score
 from .api.spectrum import spectrum as spectrum
 from .api.to_gray import to_gray as to_gray
+from .api.write import write as write
 from .core.eye import contrast_sensitivity as contrast_sensitivity
 from .core.eye import eye_kernel as eye_kernel
 from .core.masks import bayer_matrix as bayer_matrix
@@ -16,6 +18,4 @@ from .core.progress import Progress as Progress
 from .core.scores import Scores as Scores
 from .core.spectrum import Spectrum as Spectrum
 from .files.picture import Picture as Picture
-from .files.reading import read as read
-from .files.writing import write as write
 from .plugin.console import run as run

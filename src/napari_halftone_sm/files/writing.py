@@ -1,4 +1,4 @@
-"""``write``."""
+"""From an array to files."""
 
 import math
 import os
@@ -38,26 +38,6 @@ def write(
     channel_axis: ChannelAxis = "auto",
     progress: Report | None = None,
 ) -> list[Path]:
-    """Write a picture or a stack, and return the paths written. On any failure, older files stay as they were.
-
-    Parameters
-    ----------
-    path : path
-        Its suffix gives the format: .tif, .png, .bmp, .pbm, .pgm or .zarr.
-    data : array_like
-        bool is stored at one bit a pixel. TIFF and zarr keep any type exactly; PNG and PGM round floats to 16 bits,
-        with a warning. A dask array is computed as it is written, and becomes a tiled BigTIFF or a zarr array
-        without ever being whole in memory.
-    dpi : float or (x, y), optional
-    record : dict, optional
-        How the picture was made, as in ``Picture.record``. TIFF, PNG and zarr keep it.
-    compression : {"deflate", "g4"}
-        For TIFF. CCITT G4 takes dots alone.
-    numbered : bool
-        Write each plane to a file of its own: name_000.tif and so on. Formats without pages always do.
-    channel_axis, progress
-        As for ``to_gray`` and ``anneal``.
-    """
     path, data, report = Path(path), as_array(data, "data"), progress or silent
     suffix = checks.one_of(f"The suffix of {path}", path.suffix.lower(), SUFFIXES)
     is_fax = checks.one_of("compression", compression, COMPRESSIONS) == "g4"
