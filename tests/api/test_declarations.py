@@ -55,9 +55,9 @@ def test_the_docstring_gains_what_it_left_out_in_the_signatures_order():
     assert brew.__doc__.split("----------\n")[1].splitlines()[:9] == [
         "leaves : array",
         'sort : {"black", "green"}',
-        "    Choose green for less caffeine.",
+        "    Sort. Choose green for less caffeine.",
         "cups : int, 1 to 6",
-        "    Raise it for guests.",
+        "    Cups. Raise it for guests.",
         "minutes : float",
         "    Described by hand.",
         "",
@@ -73,7 +73,7 @@ def test_types_and_defaults_come_from_the_signature():
     ]
 
 
-@pytest.mark.parametrize("function", [ht.anneal, ht.dither, ht.spectrum, ht.to_gray])
+@pytest.mark.parametrize("function", [ht.anneal, ht.diffuse, ht.dither, ht.spectrum, ht.to_gray])
 def test_public_functions_declare_every_option_and_can_go_to_a_cluster(function):
     assert set(list(inspect.signature(function).parameters)[1:]) - {"progress", "tone"} == options_of(function).keys()
     assert pickle.loads(pickle.dumps(function)) is function

@@ -130,5 +130,5 @@ def _entry(each: Declared) -> str:
         is_bounded = math.isfinite(option.least) and math.isfinite(option.most)
         takes = each.type.__name__ + f", {option.least:.10g} to {option.most:.10g}" * is_bounded
     takes = ", ".join(filter(None, (takes, "optional" * each.is_optional)))
-    text = textwrap.fill(option.help, 112, initial_indent="    ", subsequent_indent="    ")
+    text = textwrap.fill(f"{option.label}. {option.help}", 112, initial_indent="    ", subsequent_indent="    ")
     return f"{each.name} : {takes}".rstrip(" :") + f"\n{text}"

@@ -1,24 +1,32 @@
 """``diffuse``."""
 
 from functools import partial
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 
 from ..arrays.memory import check_fits
 from ..arrays.stack import Stack, ToneOptions
-from ..core import checks
+from ..core.diffusion_kernels import KERNEL_NAMES
 from ..core.parallel import row_strips
 from ..core.progress import Progress, Report
 from ..core.tone import halftone_dtype
+from .declarations import Option, declared
+from .options import Levels
 
 
+@declared
 def diffuse(
     image: Any,
-    kernel: str = "floyd-steinberg",
+    kernel: Annotated[
+        str,
+        Option("Kernel", "How the error spreads. A wider one gives coarser, sharper dots.", choices=KERNEL_NAMES),
+    ] = "floyd-steinberg",
     *,
-    serpentine: bool = True,
-    levels: int = 2,
+    serpentine: Annotated[
+        bool, Option("Serpentine", "Run every second row backwards. Unset it to match programs that do not.")
+    ] = True,
+    levels: Levels = 2,
     progress: Report | None = None,
     **tone: Unpack[ToneOptions],
 ) -> Any:
@@ -29,11 +37,7 @@ def diffuse(
     image : array_like
         A picture or a stack. A dask or zarr array gives a result that is lazy by plane: error travels across the
         whole of a plane, so one plane must fit in memory.
-    kernel : str
-        "floyd-steinberg", "jarvis", "stucki", "burkes", "sierra", "sierra-two-row", "sierra-lite" or "atkinson".
-    serpentine : bool
-        Run every second row from right to left.
-    levels, progress, **tone
+    progress, **tone
         As for ``anneal``.
 
     Examples
@@ -41,10 +45,9 @@ def diffuse(
     >>> diffuse(np.full((1, 6), 0.4)).astype(int).tolist()
     [[0, 1, 0, 0, 1, 0]]
     """
-    from ..core.diffusion import KERNELS, Diffuser  # brings numba, which dither does without
+    from ..core.diffusion import Diffuser  # brings numba, which dither does without
 
-    checks.one_of("kernel", kernel, KERNELS)
-    levels, stack = checks.level_count("levels", levels), Stack(image, **tone)
+    stack = Stack(image, **tone)
     dtype = halftone_dtype(levels)
     if stack.is_lazy:
         advice = "Error diffusion works on whole planes: use anneal or dither, which work chunk by chunk."

@@ -2,21 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from ..arrays.ranges import dots_range
-from ..arrays.stack import ChannelAxis, Stack
+from ..arrays.stack import Stack
 from ..arrays.thresholds import plane_masks
-from ..core import checks
 from ..core.eye import as_eye
-from ..core.masks import as_mask, tiled
+from ..core.masks import MASK_SIZES, as_mask, tiled
 from ..core.parallel import Team, worker_count
 from ..core.progress import Progress, Report, part_of, silent
 from ..core.restore.detect import detect_mask
 from ..core.restore.fit import check_is_halftone, check_mask_fits
 from ..core.restore.method import METHODS, Method
+from .declarations import Option, declared
+from .options import Axis, Eye, GrayLevels, Invert, PerChannel, Seed, Workers
 
 SAMPLE_SIDE = 512
 LAZY_ESTIMATE_SIDE = 2048
@@ -53,23 +54,35 @@ class Restored:
         return "; ".join(parts + ([] if self.coupling is None else [f"coupling {self.coupling:.3g}"]))
 
 
+@declared
 def restore(
     halftone: Any,
-    mask: Any = None,
+    mask: Annotated[
+        Any, Option("Mask", "The mask that made the dots. Give it if you know it.", choices=MASK_SIZES, kind="mask")
+    ] = None,
     *,
-    method: str = "learned",
-    coupling: float | None = None,
-    gray_levels: int = 256,
-    sweeps: int | None = None,
-    passes: int = 1,
-    eye: Any = "inoue",
-    detect: bool = True,
-    seed: int = 0,
-    workers: int | None = None,
+    method: Annotated[
+        str, Option("Method", "Learned is the best. Choose mpm or mean-filter for the paper's.", choices=METHODS)
+    ] = "learned",
+    coupling: Annotated[
+        float | None,
+        Option("Smoothness (J)", "For mpm; by default estimated. Raise it for a smoother result.", least=0),
+    ] = None,
+    gray_levels: GrayLevels = 256,
+    sweeps: Annotated[
+        int | None, Option("Sweeps", "Gibbs sweeps for mpm. Raise it for less noise.", least=1, most=10**7)
+    ] = None,
+    passes: Annotated[
+        int, Option("Passes", "Passes of the mean filter. Raise it for a smoother result.", least=0, most=1000)
+    ] = 1,
+    eye: Eye = "inoue",
+    detect: Annotated[bool, Option("Find the mask", "Look for a mask in the dots. Unset it if one misleads.")] = True,
+    seed: Seed = 0,
+    workers: Workers = None,
     progress: Report | None = None,
-    invert: bool = False,
-    channel_axis: ChannelAxis = "auto",
-    per_channel: bool = False,
+    invert: Invert = False,
+    channel_axis: Axis = "auto",
+    per_channel: PerChannel = False,
 ) -> Restored:
     """Recover gray from two-level dots. Fine detail in the result is inferred, not measured.
 
@@ -105,13 +118,13 @@ def restore(
     0.5
     """
     plan = Method(
-        name=checks.one_of("method", method, METHODS),
-        coupling=None if coupling is None else checks.number("coupling", coupling, 0),
-        gray_levels=checks.level_count("gray_levels", gray_levels),
-        sweeps=None if sweeps is None else checks.whole_number("sweeps", sweeps, 1, 10**7),
-        passes=checks.whole_number("passes", passes, 0, 1000),
+        name=method,
+        coupling=coupling,
+        gray_levels=gray_levels,
+        sweeps=sweeps,
+        passes=passes,
         eye=as_eye(eye),
-        seed=checks.whole_number("seed", seed, 0),
+        seed=seed,
     )
     workers = worker_count(workers)
     stack = Stack(halftone, "halftone", invert=invert, channel_axis=channel_axis, per_channel=per_channel)

@@ -5,10 +5,10 @@ import warnings
 
 import numpy as np
 import pytest
+import typer.main
 
 import napari_halftone_sm as ht
 from napari_halftone_sm import cli
-from napari_halftone_sm.files import reading
 
 
 @pytest.fixture
@@ -67,14 +67,15 @@ def test_it_gives_what_the_api_gives_and_keeps_the_resolution(command, photo, li
 
 def test_every_option_of_the_api_is_offered():
     offered = {
-        cli.anneal_files: [ht.anneal, ht.to_gray],
-        cli.dither_files: [ht.dither, ht.diffuse],
-        cli.restore_files: [ht.restore],
-        cli.spectrum_files: [ht.spectrum],
+        "anneal": [ht.anneal, ht.to_gray],
+        "dither": [ht.dither, ht.diffuse],
+        "restore": [ht.restore],
+        "spectrum": [ht.spectrum],
     }
-    for subcommand, functions in offered.items():
+    for name, functions in offered.items():
         wanted = {name for function in functions for name in list(inspect.signature(function).parameters)[1:]}
-        assert wanted - {"progress", "tone"} <= set(inspect.signature(subcommand).parameters)
+        flags = {each.name for each in typer.main.get_command(cli.app).commands[name].params}
+        assert wanted - {"progress", "tone"} <= flags
 
 
 def test_own_optics_and_a_region_come_from_files(command, photo):
@@ -117,10 +118,9 @@ def test_a_folder_goes_on_past_bad_files_and_lists_them(command, tmp_path, photo
 def test_warnings_about_the_file_are_shown_and_those_between_libraries_are_not(command, photo, monkeypatch):
     def read_with_an_old_codec(*arguments, **options):
         warnings.warn("crc32c is deprecated", DeprecationWarning, stacklevel=1)
-        return read(*arguments, **options)
+        return ht.read(*arguments, **options)
 
-    read = reading.read
-    monkeypatch.setattr(reading, "read", read_with_an_old_codec)
+    monkeypatch.setattr(cli.batch, "read", read_with_an_old_codec)
     ht.write("dark.tif", photo.astype(np.uint16) * 16)
     code, printed = command("dither dark.tif -o out.png")
     assert code == 0

@@ -1,0 +1,55 @@
+"""The values of options that a terminal can only give as text: names with parameters, lists and files."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..api.inputs import picture_as_mask
+from ..api.to_gray import to_gray
+from ..core import checks
+from ..core.eye import EYES
+from ..core.masks import MASK_SIZES
+from ..files.picture import Picture
+
+Read = Callable[[str], Picture]
+
+
+class Reader(NamedTuple):
+    """How one kind of option is read from text. ``takes`` goes into the flag's help."""
+
+    takes: str
+    parse: Callable[[str, Read], Any]
+
+
+def _eye(text: str, read: Read) -> Any:
+    if text in EYES:
+        return text
+    if Path(text).exists():
+        picture = read(text)
+        return picture.data if picture.channel_axis is None else to_gray(picture.data)
+    name, _, parameters = text.partition(":")
+    eye: dict[str, Any] = {"name": checks.one_of("--eye, if it is not a file,", name, EYES)}
+    for key, _, value in (parameter.partition("=") for parameter in parameters.split(",")):
+        try:
+            eye[key] = int(value) if value.isdigit() else float(value)
+        except ValueError:
+            raise ValueError(f"--eye takes parameters as in gaussian:sigma=2,rho=0.3, not {text!r}.") from None
+    return eye
+
+
+def _mask(text: str, read: Read) -> Any:
+    if text in MASK_SIZES or not Path(text).exists():
+        return checks.one_of("--mask, if it is not a file,", text, MASK_SIZES)
+    picture = read(text)
+    return picture_as_mask(picture.data, picture.channel_axis)
+
+
+def _region(text: str, read: Read) -> Any:
+    return to_gray(read(text).data) > 0
+
+
+READERS = {
+    "eye": Reader("a name with parameters, as gaussian:sigma=2,rho=0.3; or an image file", _eye),
+    "mask": Reader("an image file", _mask),
+    "region": Reader("an image file, nonzero within the region", _region),
+}
