@@ -3,6 +3,7 @@ from .api.anneal import Annealed as Annealed
 from .api.anneal import anneal as anneal
 from .api.diffuse import diffuse as diffuse
 from .api.dither import dither as dither
+from .api.fit import fit as fit
 from .api.read import read as read
 from .api.restore import Restored as Restored
 from .api.restore import restore as restore

@@ -1,0 +1,1 @@
+"""Real devices: their grids, ink that spreads, measured tone curves, and clumped dots."""
