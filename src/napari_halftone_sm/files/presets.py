@@ -1,0 +1,117 @@
+"""Presets: a widget's settings as a JSON file, which the command line takes as ``--preset``.
+
+``options`` holds arguments of the function that ``function`` names. ``controls`` holds what only the widget needs.
+"""
+
+import base64
+import dataclasses
+import json
+import math
+import os
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
+
+import numpy as np
+
+from .atomic import replacing
+from .record import KEY
+
+FORMAT = 1
+SUFFIX = ".json"
+FOLDER_VARIABLE = "NAPARI_HALFTONE_PRESETS"
+LONGEST_NAME = 60
+LARGEST_ARRAY_BYTES = 2**30
+SHARED_SHELVES = {"diffuse": "dither"}  # one widget and one command do both
+
+
+class Preset(NamedTuple):
+    function: str
+    options: dict[str, Any]
+    controls: Mapping[str, Any] = {}
+
+
+def write_preset(path: str | os.PathLike[str], preset: Preset) -> None:
+    text = json.dumps({"format": FORMAT, **preset._asdict()}, default=_plain, indent=2, ensure_ascii=False)
+    with replacing([Path(path)]) as (draft,):
+        draft.write_text(text + "\n", "utf-8")
+
+
+def read_preset(path: str | os.PathLike[str], command: str | None = None) -> Preset:
+    """Read a preset. With ``command``, one that was saved for another is refused."""
+    content = Path(path).read_bytes()
+    try:
+        fields = json.loads(content, object_hook=_with_arrays)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path} is not a preset: {error.msg} at line {error.lineno}.") from None
+    except (ValueError, TypeError, RecursionError, zlib.error) as error:
+        raise ValueError(f"{path} is not a preset: {error}.") from None
+    kinds = {"function": str, "options": dict, "controls": dict, "format": int}
+    fields = {"controls": {}, "format": FORMAT} | fields if isinstance(fields, dict) else {}
+    if not all(isinstance(fields.get(name), kind) for name, kind in kinds.items()):
+        raise ValueError(f'{path} is not a preset, which looks like {{"function": "anneal", "options": {{...}}}}.')
+    if fields["format"] > FORMAT:
+        raise ValueError(f"{path} is a preset in format {fields['format']}: upgrade {KEY} to read it.")
+    if command is not None and _shelf(fields["function"]) != _shelf(command):
+        raise ValueError(f"{path} is a preset for {fields['function']}, not for {command}.")
+    return Preset(fields["function"], fields["options"], fields["controls"])
+
+
+def find_preset(file_or_name: str | os.PathLike[str], command: str) -> Preset:
+    """Read a preset from a file, or else the one that the command's widget saved under this name."""
+    if os.path.isfile(file_or_name):  # noqa: PTH113 (a name may be too long for a path, and pathlib would raise)
+        return read_preset(file_or_name, command)
+    if (name := str(file_or_name)) in (names := preset_names(command)):
+        return read_preset(preset_path(command, name), command)
+    saved = f" The saved ones are {', '.join(map(repr, names))}." if names else ""
+    raise ValueError(f"{name!r} is neither a file nor a saved preset for {command}.{saved}")
+
+
+def preset_names(command: str) -> list[str]:
+    return sorted((unquote(path.stem) for path in _folder(command).glob(f"*{SUFFIX}")), key=str.casefold)
+
+
+def preset_path(command: str, name: str) -> Path:
+    """Return where a named preset is kept. Any name is safe: what a file's name cannot hold is escaped."""
+    if not 0 < len(name := name.strip()) <= LONGEST_NAME:
+        raise ValueError(f"A preset's name must have 1 to {LONGEST_NAME} characters, not {len(name)}.")
+    stem = "".join(letter if letter.isalnum() else quote(letter, safe=" ,()+") for letter in name)
+    return _folder(command) / (stem + SUFFIX)
+
+
+def _folder(command: str) -> Path:
+    from platformdirs import user_config_path
+
+    return Path(os.environ.get(FOLDER_VARIABLE) or user_config_path(KEY, appauthor=False) / "presets", _shelf(command))
+
+
+def _shelf(function: str) -> str:
+    return SHARED_SHELVES.get(function, function)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if dataclasses.is_dataclass(value):
+        return {field.name: np.asarray(getattr(value, field.name)).tolist() for field in dataclasses.fields(value)}
+    if not hasattr(value, "shape"):
+        raise TypeError(f"A preset can hold numbers, text, lists, dicts and arrays, not a {type(value).__name__}.")
+    if value.nbytes > LARGEST_ARRAY_BYTES:
+        raise ValueError(f"An array of shape {value.shape} is too large for a preset.")
+    array = np.asarray(value, value.dtype.newbyteorder("<"))
+    packed = base64.b64encode(zlib.compress(array.tobytes(), 1)).decode()
+    return {"dtype": array.dtype.str, "shape": array.shape, "deflated": packed}
+
+
+def _with_arrays(fields: dict[str, Any]) -> Any:
+    if fields.keys() != {"dtype", "shape", "deflated"}:
+        return fields
+    dtype, shape = np.dtype(fields["dtype"]), [int(side) for side in fields["shape"]]
+    if dtype.kind not in "biuf" or not 0 < (size := math.prod(shape) * dtype.itemsize) <= LARGEST_ARRAY_BYTES:
+        raise ValueError(f"it claims an array of {dtype} with shape {shape}")
+    content = zlib.decompressobj().decompress(base64.b64decode(fields["deflated"]), size)
+    return np.frombuffer(content, dtype).reshape(shape)
