@@ -1,7 +1,7 @@
 """Short vectors as values in kernels. LLVM fits them to any processor, and the results are the same on all.
 
 The rows that a search works on are a few vectors long, and the loop vectoriser would spend more on set-up than on
-the work. Vectors take ``+ - * & |``, unary ``-`` and the comparisons, which give vectors of booleans. A scalar on
+the work. Vectors take ``+ - * / & |``, unary ``-`` and the comparisons, which give vectors of booleans. A scalar on
 either side is converted to the vector's type and repeated. Integers wrap around.
 
 numba's cache watches only a kernel's own file: after a change here, delete the cache.
@@ -24,6 +24,7 @@ ARITHMETIC = {
     operator.add: ("add", "fadd"),
     operator.sub: ("sub", "fsub"),
     operator.mul: ("mul", "fmul"),
+    operator.truediv: (None, "fdiv"),
     operator.and_: ("and_", None),
     operator.or_: ("or_", None),
 }
@@ -154,6 +155,39 @@ def saturating_difference(_: Any, first: Any, second: Any) -> Any:
         return builder.call(function, arguments)
 
     return first(first, first), emit
+
+
+@intrinsic
+def vector_of(_: Any, values: Any) -> Any:
+    """Make a vector of a tuple of scalars of one type."""
+    vector = Vector(values.dtype, values.count)
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        result = ir.Constant(context.get_value_type(vector), None)
+        for index, value in enumerate(cgutils.unpack_tuple(builder, arguments[0])):
+            result = builder.insert_element(result, value, ir.IntType(32)(index))
+        return result
+
+    return vector(values), emit
+
+
+@intrinsic
+def lane(_: Any, vector: Any, index: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return vector.dtype(vector, types.intp), emit
+
+
+@intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        kind, name = context.get_value_type(vector), f"llvm.sqrt.v{vector.lanes}f{vector.dtype.bitwidth}"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), name), arguments
+        )
+
+    return vector(vector), emit
 
 
 @intrinsic
