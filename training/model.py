@@ -1,19 +1,27 @@
 """The network in PyTorch. ``core/restore/network.py`` runs the same layers in NumPy."""
 
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 import torch
-from halftones import SHARES
 from torch import Tensor, nn
 from torch.nn.functional import hardtanh, pixel_shuffle, pixel_unshuffle
 
-from napari_halftone_sm.core.restore.features import FEATURES
 from napari_halftone_sm.core.restore.network import GATE_OFFSET
 
-WIDTHS = (48, 80, 112)  # channels at a half, a quarter and an eighth of the resolution
-GATES = {48: 32, 80: 48, 112: 80}
-BLOCKS_DOWN = (2, 1, 1)
-BLOCKS_UP = (2, 1)
 # Emulated bfloat16 is many times slower than float32.
 PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
+
+
+class Shape(NamedTuple):
+    inputs: int
+    outputs: int = 2  # corrections to the first estimate, then the logarithm of the spread, all unscaled
+    kinds: int = 1  # of halftone, for the side task
+    widths: tuple[int, ...] = (48, 80, 112)  # channels at a half, a quarter and an eighth of the resolution
+    gates: tuple[int, ...] = (32, 48, 80)
+    blocks_down: tuple[int, ...] = (2, 1, 1)
+    blocks_up: tuple[int, ...] = (2, 1)
 
 
 class Block(nn.Module):
@@ -22,9 +30,8 @@ class Block(nn.Module):
     A gate lets the network filter differently for each method. ReLUs learn more slowly here, and die under Muon.
     """
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, hidden: int) -> None:
         super().__init__()
-        hidden = GATES[width]
         self.first, self.second = nn.Conv2d(width, 2 * hidden, 3, padding=1), nn.Conv2d(hidden, width, 3, padding=1)
         self.second.weight.data *= 0.1
 
@@ -34,21 +41,22 @@ class Block(nn.Module):
 
 
 class Network(nn.Module):
-    """A small U-Net. Its two outputs are a correction to the blur and the logarithm of the spread, both unscaled."""
+    """A small U-Net."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, shape: Shape) -> None:
         super().__init__()
-        finer, coarser = WIDTHS[:-1], WIDTHS[1:]
-        self.head = nn.Conv2d(4 * FEATURES[name], WIDTHS[0], 3, padding=1)
-        self.down = nn.ModuleList(_blocks(width, count) for width, count in zip(WIDTHS, BLOCKS_DOWN, strict=True))
+        widths = shape.widths
+        finer, coarser = widths[:-1], widths[1:]
+        self.head = nn.Conv2d(4 * shape.inputs, widths[0], 3, padding=1)
+        self.down = nn.ModuleList(map(_blocks, widths, shape.gates, shape.blocks_down))
         self.shrink = nn.ModuleList(nn.Conv2d(a, b, 2, stride=2) for a, b in zip(finer, coarser, strict=True))
         self.grow = nn.ModuleList(nn.Conv2d(b, 4 * a, 1) for a, b in zip(finer, coarser, strict=True))
-        self.up = nn.ModuleList(_blocks(width, count) for width, count in zip(finer, BLOCKS_UP, strict=True))
-        self.tail = nn.Conv2d(WIDTHS[0], 8, 3, padding=1)
+        self.up = nn.ModuleList(map(_blocks, finer, shape.gates, shape.blocks_up))
+        self.tail = nn.Conv2d(widths[0], 4 * shape.outputs, 3, padding=1)
         self.tail.weight.data *= 0.1
         # Naming the method is a side task in training alone. Diffusion sharpens edges and annealing does not, and a
         # network that sees both must tell them apart before it can undo either.
-        self.guess = nn.Conv2d(WIDTHS[-1], len(SHARES[name]), 1)
+        self.guess = nn.Conv2d(widths[-1], shape.kinds, 1)
 
     def forward(self, channels: Tensor) -> tuple[Tensor, Tensor]:
         values, skips = self.head(pixel_unshuffle(channels, 2)), []
@@ -62,8 +70,31 @@ class Network(nn.Module):
         return pixel_shuffle(self.tail(values).float(), 2), guesses
 
 
-def _blocks(width: int, count: int) -> nn.Sequential:
-    return nn.Sequential(*(Block(width) for _ in range(count)))
+def _blocks(width: int, hidden: int, count: int) -> nn.Sequential:
+    return nn.Sequential(*(Block(width, hidden) for _ in range(count)))
+
+
+def export(model: Network, path: Path) -> None:
+    layers = {
+        name: value.permute(2, 3, 1, 0) if value.ndim == 4 else value
+        for name, value in model.state_dict().items()
+        if not name.startswith("guess")
+    }
+    np.savez_compressed(path, **{name: value.contiguous().half().numpy() for name, value in layers.items()})
+
+
+def inherit(model: Network, path: Path) -> None:
+    """Start from exported weights. Inputs and outputs that they lack start small, and the spread stays the last."""
+    layers = model.state_dict()
+    with np.load(path) as stored:
+        for name in stored.files:
+            value = torch.from_numpy(stored[name]).float()
+            value, layer = value.permute(3, 2, 0, 1) if value.ndim == 4 else value, layers[name]
+            layer *= 0.5
+            if name.startswith("tail"):
+                layer[:4], layer[-4:] = value[:4], value[-4:]
+            else:
+                layer[tuple(map(slice, value.shape))] = value
 
 
 class Muon(torch.optim.Optimizer):

@@ -8,7 +8,7 @@ from ..masks import tiled
 from ..parallel import spans
 from ..progress import Progress, Report
 from .bounds import held_to_flats, tone_bounds
-from .features import features
+from .features import dot_features
 from .network import GRID, REACH, run_network, shipped_weights
 from .origin import is_floyd_steinberg
 
@@ -42,7 +42,7 @@ def _restore_window(dots: np.ndarray, thresholds: np.ndarray | None, gray_levels
         lightest_black, darkest_white = tone_bounds(thresholds, gray_levels)
         lowest, highest = np.where(dots, darkest_white, lowest), np.where(dots, highest, lightest_black)
         thresholds = np.pad((lightest_black + darkest_white) / 2, padding, "reflect")
-    channels, blur = features(np.pad(dots, padding, "reflect"), thresholds)
+    channels, blur = dot_features(np.pad(dots, padding, "reflect"), thresholds)
     correction, spread = run_network(channels, shipped_weights(network))
     unpadded = tuple(map(slice, dots.shape))
     image = (blur + correction)[unpadded]

@@ -18,17 +18,26 @@ Weights = dict[str, np.ndarray]
 
 
 @cache
-def shipped_weights(name: str) -> Weights:
-    path = resources.files(__package__) / "weights" / f"{name}.npz"
+def shipped_weights(name: str, package: str = __package__) -> Weights:
+    path = resources.files(package) / "weights" / f"{name}.npz"
     with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
         return {name: stored[name].astype(np.float32) for name in stored.files}
 
 
-def run_network(channels: np.ndarray, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
-    """Return the correction to the blur and the spread, in tone. Arrays are [row, column, channel]."""
+def run_layers(channels: np.ndarray, weights: Weights) -> np.ndarray:
+    """Return the unscaled outputs. Arrays are [row, column, channel], with sides that are multiples of ``GRID``."""
     values = _level(_convolve(_unshuffle(channels), weights, "head"), weights, 0)
-    outputs = _shuffle(_convolve(values, weights, "tail"))
-    return CORRECTION_SCALE * outputs[..., 0], SPREAD_SCALE * np.exp(np.clip(outputs[..., 1], -5, 3))
+    return _shuffle(_convolve(values, weights, "tail"))
+
+
+def run_network(channels: np.ndarray, weights: Weights) -> tuple[np.ndarray, np.ndarray]:
+    """Return the correction to the first estimate, and the spread, in tone."""
+    outputs = run_layers(channels, weights)
+    return CORRECTION_SCALE * outputs[..., 0], spread_of(outputs)
+
+
+def spread_of(outputs: np.ndarray) -> np.ndarray:
+    return SPREAD_SCALE * np.exp(np.clip(outputs[..., -1], -5, 3))
 
 
 def _level(values: np.ndarray, weights: Weights, depth: int) -> np.ndarray:
