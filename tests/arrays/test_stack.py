@@ -50,6 +50,7 @@ def test_any_type_shape_and_layout_is_halftoned_as_its_tone_is(dtype, planes, pi
         ([0, 0], "u2", [0, 0]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*stretched")
 def test_the_conventions_of_tone(values, dtype, tones):
     tone = ht.to_gray(np.array([values], dtype))
     assert tone.dtype == np.float32
@@ -57,7 +58,9 @@ def test_the_conventions_of_tone(values, dtype, tones):
 
 
 def test_the_range_is_taken_over_the_whole_stack():
-    assert ht.to_gray(np.array([[[0, 10]], [[10, 40]]])).tolist() == [[[0, 0.25]], [[0.25, 1]]]
+    with pytest.warns(UserWarning, match="0 is black and 40 is white"):
+        tone = ht.to_gray(np.array([[[0, 10]], [[10, 40]]]), channel_axis=None)
+    assert tone.tolist() == [[[0, 0.25]], [[0.25, 1]]]
 
 
 def test_twelve_bit_data_gets_a_warning_that_names_the_cure():

@@ -47,6 +47,9 @@ class Annealed:
     energy: Any
     rms_error: Any
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.halftone, dtype, copy=copy or None)
+
 
 @declared
 def anneal(
@@ -181,6 +184,8 @@ def _anneal_planes(
 
 def _regions(region: Any, stack: Stack) -> Any:
     region = as_array(region, "region")
+    if stack.has_spare_axis and region.ndim > 2 and region.shape[-1] == 1:
+        region = region[..., 0]
     if region.shape[-2:] != stack.plane_shape:
         raise ValueError(f"region must have the picture's shape {stack.plane_shape}, not {region.shape}.")
     inside = region if region.dtype == bool else region != 0

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 
 from ..arrays.memory import check_fits
-from ..arrays.ranges import _warn
 from ..arrays.stack import Stack, ToneOptions
+from ..core.cautions import warn
 from ..core.devices.grids import BACKGROUNDS, MODES, PRESETS, as_grid, place
 from ..core.progress import Report
 from .declarations import Option, declared
@@ -100,7 +100,7 @@ def fit(
     placement = place(stack.plane_shape, grid, mode, pixel_aspect)
     margin_tone = BACKGROUNDS[background or grid.background]
     if placement.scale != (1, 1) and _holds_dots(stack):
-        _warn("This image is a halftone, and fit returns its tone, not dots. Fit the original, and then halftone it.")
+        warn("This image is a halftone, and fit returns its tone, not dots. Fit the original, and then halftone it.")
     if stack.is_lazy:
         from ..arrays.windows import bounded_chunks
 

@@ -54,6 +54,7 @@ def spectrum(
     0.25
     """
     stack = Stack(image, **tone)
+    stack.expect_dots()
     segment = None if segment is None else checks.whole_number("segment", segment, 2, min(stack.plane_shape))
     pixels = stack.plane_shape[0] * stack.plane_shape[1]
     check_fits(5 * pixels if segment else (56 + 16 * int(np.prod(stack.planes))) * pixels, stack.shape, CROP_ADVICE)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..arrays.stack import Stack
 from .declarations import declared
 from .options import Axis, Gamma, InRange, Invert, Linear, PerChannel
@@ -27,18 +25,22 @@ def to_gray(
     Parameters
     ----------
     image : array_like
-        The last two axes are the picture and leading ones are planes. A dask or zarr array gives a dask array.
+        The last two axes are the picture and leading ones are planes. A dask or zarr array gives a dask array. A
+        Pillow image, a ``Picture`` or another function's result gives the tone that it shows.
     in_range : (black, white), optional
-        By default bool, uint8, uint16 and floats within [0, 1] are at full scale, and anything else is stretched from
-        its least to its greatest finite value over the whole stack. NaN stays NaN: a hole, which gets no dot.
+        By default bool, uint8, uint16 and floats within [0, 1] are at full scale. Floats that leave [0, 1] by round-off
+        are clipped, and so, with a warning, is the ringing of a filter. Anything else is stretched, with a warning,
+        from its least to its greatest finite value over the whole stack. NaN stays NaN: a hole, which gets no dot.
     channel_axis : int, None or "auto"
         The axis of colour. "auto" takes a last axis of 3 or 4, and None says that there is none. Transparency lies
-        over white.
+        over white. "auto" takes a last axis of 1 for one picture, and the result keeps that axis.
     per_channel : bool
-        Keep the channels apart, instead of weighing them into gray by Rec. 709.
+        Keep the channels apart, instead of weighing them into gray by Rec. 709. Of four channels, the
+        fourth is alpha only on the last axis.
 
     Examples
     --------
+    >>> import numpy as np
     >>> to_gray(np.array([[0, 1023, 4095]], np.uint16), in_range=(0, 4092)).tolist()
     [[0.0, 0.25, 1.0]]
     """
@@ -51,10 +53,4 @@ def to_gray(
         channel_axis=channel_axis,
         per_channel=per_channel,
     )
-    if stack.is_lazy:
-        return stack.as_given(stack.lazy_tone())
-    stack.check_memory(4, 4)
-    tone = np.empty(stack.shape, np.float32)
-    for index in np.ndindex(stack.planes):
-        tone[index] = stack.tone(index)
-    return stack.as_given(tone)
+    return stack.all_tone()

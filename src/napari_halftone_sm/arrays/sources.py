@@ -1,19 +1,50 @@
 """From whatever the user holds to a NumPy or a dask array."""
 
+import os
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .pillow_images import is_pillow_image, pillow_pixels, pillow_range
+
 CHUNK = 1024
+# The package's own results, by the attribute that holds their array. They lie in layers above this one.
+RESULT_ARRAYS = {"Picture": "data", "Annealed": "halftone", "Restored": "image", "Descreened": "image"}
+
+
+class Shown(NamedTuple):
+    """An image's values as they look, and what it says of itself: where its colour is, and its black and white."""
+
+    data: Any
+    channel_axis: Any = "auto"
+    in_range: tuple[float, float] | None = None
 
 
 def is_lazy(data: Any) -> bool:
     return "dask.array" in sys.modules and isinstance(data, sys.modules["dask.array"].Array)
 
 
+def result_kind(value: Any) -> str | None:
+    """Return "Picture", "Annealed" and so on for one of the package's own results."""
+    package = __name__.partition(".")[0]
+    own = [each.__name__ for each in type(value).__mro__ if each.__module__.startswith(package)]
+    return next((name for name in own if name in RESULT_ARRAYS), None)
+
+
 def as_array(image: Any, name: str = "image") -> Any:
-    """Return a dask array for anything chunked, and otherwise a NumPy array. Neither is copied."""
+    """Return a dask array for anything chunked, and otherwise a NumPy array. Neither is copied.
+
+    A result or a file that holds the indices of levels or inks gives those; ``as_shown`` gives their look.
+    """
+    if isinstance(image, str | os.PathLike):
+        raise TypeError(
+            f"{name} must be an array, not a {type(image).__name__}: open a file with ht.read({os.fspath(image)!r})."
+        )
+    if kind := result_kind(image):
+        image = getattr(image, RESULT_ARRAYS[kind])
+    if is_pillow_image(image):
+        image = pillow_pixels(image)
     if hasattr(image, "shapes"):  # a napari pyramid, which NumPy would turn into its smallest level
         image = image[0]
     if hasattr(image, "dims") and is_lazy(getattr(image, "data", None)):  # xarray
@@ -21,7 +52,9 @@ def as_array(image: Any, name: str = "image") -> Any:
     if isinstance(image, np.ma.MaskedArray) and image.dtype.kind == "f":
         image = image.filled(np.nan)
     if is_lazy(image):
-        data = image
+        from .resources import self_opening
+
+        data = self_opening(image)
     elif isinstance(getattr(image, "chunks", None), tuple) and not hasattr(image, "dims"):
         import dask.array
 
@@ -34,6 +67,38 @@ def as_array(image: Any, name: str = "image") -> Any:
     if data.ndim < 2 or not data.size > 0:
         raise ValueError(f"{name} must have at least two axes and one pixel, not shape {data.shape}.")
     return data
+
+
+def as_shown(image: Any, name: str = "image") -> Shown:
+    """Return an image as it looks: the tones of its levels or the colours of its inks, where it holds indices."""
+    data, kind = as_array(image, name), result_kind(image)
+    if is_pillow_image(image):
+        return Shown(data, in_range=pillow_range(image, data))
+    if isinstance(image, np.ma.MaskedArray) and image.dtype.kind != "f" and np.ma.is_masked(image):
+        is_full_scale = image.dtype.kind in "bu" and image.dtype.itemsize <= 2
+        white = 1 if image.dtype.kind == "b" else 2 ** (8 * image.dtype.itemsize) - 1
+        return Shown(image.astype(float).filled(np.nan), in_range=(0, white) if is_full_scale else None)
+    if kind not in ("Picture", "Annealed"):
+        return Shown(data)
+    axis = getattr(image, "channel_axis", "auto")
+    if (palette := getattr(image, "palette", None)) is not None:
+        return Shown(looked_up(palette.colours, data), -1)
+    if (tones := getattr(image, "levels", None)) is not None:
+        return Shown(looked_up(np.asarray(tones, np.float32), data), axis)
+    return Shown(data, axis)
+
+
+def looked_up(table: np.ndarray, indices: Any) -> Any:
+    """Return the table's entry for each index, lazily for lazy indices."""
+    if not is_lazy(indices):
+        return table.take(indices, axis=0)
+    return indices.map_blocks(
+        table.take,
+        axis=0,
+        new_axis=list(range(indices.ndim, indices.ndim + table.ndim - 1)),
+        chunks=(*indices.chunks, *table.shape[1:]),
+        meta=np.empty((0,) * (indices.ndim + table.ndim - 1), table.dtype),
+    )
 
 
 def _read_chunks(shape: tuple[int, ...], stored: tuple[int, ...]) -> tuple[int, ...]:

@@ -9,12 +9,15 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 
 from ..core import checks
+from ..core.cautions import warn
 from ..core.parallel import row_strips
 from ..core.progress import Report, part_of
 from ..core.tone import ToneMap, luminance, over_white
 from .memory import check_fits
-from .ranges import full_opacity, tone_range
-from .sources import as_array, is_lazy
+from .ranges import full_opacity, is_zeros_and_ones, tone_range
+from .sources import as_shown, is_lazy
+
+MOST_CHANNELS = 16
 
 ChannelAxis = int | Literal["auto"] | None
 
@@ -56,14 +59,22 @@ class Stack:
     def __init__(self, image: Any, name: str = "image", /, **options: Any) -> None:
         if unknown := sorted(options.keys() - ToneOptions.__annotations__.keys()):
             raise TypeError(f"{unknown[0]} is not an option here; the docstring lists those that are.")
-        data = as_array(image, name)
+        data, own_axis, self.own_range = as_shown(image, name)
         self.options = options
-        self.channel_axis = colour_axis(data.shape, options.get("channel_axis", "auto"))
+        asked_axis = options.get("channel_axis", "auto")
+        asked_axis = own_axis if _is_auto(asked_axis) else asked_axis
+        self.has_spare_axis = _is_auto(asked_axis) and data.ndim > 2 and data.shape[-1] == 1
+        if self.has_spare_axis:
+            data, asked_axis = data[..., 0], None
+        self.channel_axis = colour_axis(data.shape, asked_axis)
+        if _is_auto(asked_axis) and self.channel_axis is None:
+            _warn_of_channels(data.shape, name)
         self.has_colour = self.channel_axis is not None
         self.per_channel = self.has_colour and bool(options.get("per_channel"))
         self.data = data if self.channel_axis is None else np.moveaxis(data, self.channel_axis, -1)
         self.is_lazy = is_lazy(data)
-        self.has_alpha = self.has_colour and self.data.shape[-1] == 4
+        are_all_channels = self.per_channel and self.channel_axis != data.ndim - 1  # as a microscope stores them
+        self.has_alpha = self.has_colour and self.data.shape[-1] == 4 and not are_all_channels
         self.values = self.data[..., :3] if self.has_alpha else self.data
         if self.has_colour and not self.per_channel and self.values.shape[-1] not in (1, 3):
             raise ValueError(
@@ -79,10 +90,16 @@ class Stack:
     def convert(self) -> Converter:
         """Found on first use, since the range can take a pass over the data and bad options should be refused first."""
         gamma = checks.positive("gamma", self.options.get("gamma", 1))
-        low, high = tone_range(self.values, self.options.get("in_range"))
+        in_range = self.options.get("in_range")
+        low, high = tone_range(self.values, self.own_range if in_range is None else in_range)
         tone_map = ToneMap(low, high, gamma, bool(self.options.get("invert")), bool(self.options.get("linear")))
         opacity_map = ToneMap(0, full_opacity(self.data[..., 3])) if self.has_alpha else None
         return Converter(tone_map, self.has_colour, self.per_channel, opacity_map)
+
+    def expect_dots(self) -> None:
+        """Take integer zeros and ones for black and white, unless a range was given."""
+        if self.options.get("in_range") is None and is_zeros_and_ones(self.values):
+            self.own_range = (0, 1)
 
     def check_memory(self, result_bytes: int, working_bytes: int = 0) -> None:
         """Refuse the job unless so many bytes a pixel fit: the first for all planes, the second for one."""
@@ -105,6 +122,16 @@ class Stack:
             tone[rows] = strip[..., index[-1]] if self.per_channel else strip
         return tone
 
+    def all_tone(self) -> Any:
+        """Return the tone of all planes, laid out as the image was."""
+        if self.is_lazy:
+            return self.as_given(self.lazy_tone())
+        self.check_memory(4, 4)
+        tone = np.empty(self.shape, np.float32)
+        for index in np.ndindex(self.planes):
+            tone[index] = self.tone(index)
+        return self.as_given(tone)
+
     def dots(self, index: tuple[int, ...]) -> np.ndarray:
         """Return where one plane is nearer white than black, without holding all its tone at once."""
         return np.concatenate([self.tone(index, (rows,)) >= 0.5 for rows in row_strips(self.plane_shape)])
@@ -122,13 +149,15 @@ class Stack:
 
     def as_given(self, planes: Any) -> Any:
         """Put the channels of a result back on the axis where the image had them."""
-        return (
-            np.moveaxis(planes, -3, self.channel_axis) if self.per_channel and self.channel_axis is not None else planes
-        )
+        if self.per_channel and self.channel_axis is not None:
+            return np.moveaxis(planes, -3, self.channel_axis)
+        return planes[..., None] if self.has_spare_axis else planes
 
     def as_planes(self, companion: Any, name: str) -> Any:
         """Lay out a mask or region, which is one picture or one for each plane, with the stack's leading axes."""
         given = companion.shape
+        if self.has_spare_axis and companion.ndim > 2 and given[-1] == 1:
+            companion = companion[..., 0]
         if self.per_channel and self.channel_axis is not None and companion.ndim == len(self.shape):
             companion = np.moveaxis(companion, self.channel_axis, -3)
         elif self.per_channel and companion.ndim > 2:
@@ -152,3 +181,23 @@ def colour_axis(shape: tuple[int, ...], channel_axis: Any) -> int | None:
     if len(shape) < 3:
         raise ValueError(f"channel_axis needs a third axis, and this image has shape {shape}: leave it out.")
     return checks.whole_number("channel_axis", channel_axis, -len(shape), len(shape) - 1) % len(shape)
+
+
+def marked(image: Any) -> Any:
+    """Return where a picture of any type is not black."""
+    data, channel_axis, _ = as_shown(image)
+    if colour_axis(data.shape, channel_axis) is None:
+        return data > 0
+    return Stack(image).all_tone() > 0
+
+
+def _is_auto(channel_axis: Any) -> bool:
+    return isinstance(channel_axis, str) and channel_axis == "auto"
+
+
+def _warn_of_channels(shape: tuple[int, ...], name: str) -> None:
+    if len(shape) > 2 and (shape[-1] == 2 or (shape[-1] <= MOST_CHANNELS and 4 * shape[-1] <= min(shape[-3:-1]))):
+        warn(
+            f"{name} has shape {shape}, and was taken for planes of {shape[-2]} x {shape[-1]} pixels. If its last axis "
+            "holds channels, pass channel_axis=-1 and per_channel=True; if not, channel_axis=None."
+        )

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..api.inputs import picture_as_mask
 from ..api.to_gray import to_gray
+from ..arrays.stack import marked
+from ..arrays.thresholds import mask_of_file
 from ..core import checks
 from ..core.eye import EYES
 from ..core.masks import MASK_SIZES
@@ -26,7 +27,7 @@ def _eye(text: str, read: Read) -> Any:
         return text
     if Path(text).exists():
         picture = read(text)
-        return picture.data if picture.channel_axis is None else to_gray(picture.data)
+        return picture.data if picture.channel_axis is None else to_gray(picture)
     name, _, parameters = text.partition(":")
     eye: dict[str, Any] = {"name": checks.one_of("--eye, if it is not a file,", name, EYES)}
     for key, _, value in (parameter.partition("=") for parameter in parameters.split(",")):
@@ -40,12 +41,11 @@ def _eye(text: str, read: Read) -> Any:
 def _mask(text: str, read: Read) -> Any:
     if text in MASK_SIZES or not Path(text).exists():
         return checks.one_of("--mask, if it is not a file,", text, MASK_SIZES)
-    picture = read(text)
-    return picture_as_mask(picture.data, picture.channel_axis)
+    return mask_of_file(read(text))
 
 
 def _region(text: str, read: Read) -> Any:
-    return to_gray(read(text).data) > 0
+    return marked(read(text))
 
 
 READERS = {

@@ -1,6 +1,7 @@
 """What a running engine tells its caller."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,8 +35,14 @@ class Progress:
 Report = Callable[[Progress], object]
 
 
+# Lazy work has no callback. Whoever computes it may set this, and raise from it to stop a chunk that is in work.
+WATCHER: ContextVar[Callable[[], object] | None] = ContextVar("watcher", default=None)
+
+
 def silent(_: Progress) -> None:
-    """Ignore a report."""
+    """Ignore a report, but for giving the watcher its chance."""
+    if (watch := WATCHER.get()) is not None:
+        watch()
 
 
 def part_of(

@@ -5,8 +5,8 @@ from typing import Any
 
 from napari.layers import Image
 
-from ...api.inputs import picture_as_mask
 from ...api.to_gray import to_gray
+from ...arrays.thresholds import picture_as_mask
 from ...core import checks
 from ..layers.sources import Source, source_of, unwrapped
 
