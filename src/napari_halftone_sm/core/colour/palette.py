@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..tone import decode_srgb
+from .lab import as_light
 
 LEAST_INKS, MOST_INKS = 2, 256
 HEX_COLOUR = re.compile(r"(?:#|0x)?([0-9a-f]{6}|[0-9a-f]{3})", re.IGNORECASE)
@@ -103,7 +103,7 @@ def from_plain(fields: Mapping[str, Any]) -> Palette:
 
 def ink_light(palette: Palette) -> np.ndarray:
     """Return the seen colours as float32 linear light, exactly as a uint8 picture of them is decoded."""
-    return decode_srgb(np.divide(palette.colours, np.float32(255), dtype=np.float32))
+    return as_light(palette.colours)
 
 
 def to_hex(colour: Iterable[int]) -> str:

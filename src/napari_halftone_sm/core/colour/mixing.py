@@ -1,0 +1,229 @@
+"""From a picture's colours to the share of each ink at each pixel. Every method of halftoning starts here."""
+
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import checks
+from ..jit import inlined, kernel_ready, portable_kernel
+from ..vectors import bits, convert, lane, load, lowest_bit, square_root, store, vector_of, where
+from .cells import CORNERS, cut_into_cells
+from .gamut import GAMUTS, STEPS, gamut_lattice, gray_inks
+from .lab import TO_XYZ, apply, as_light, brightness, chroma, code_light, to_lab
+from .nearest import nearest_within
+from .palette import Palette, ink_light
+
+SIDE = STEPS + 1
+LEAST_SHARE = 3e-5  # less is round-off, and would leave stray dots
+ROUNDING = 1.5 / 255  # in the square root of light: so far outside the hull, a colour has only been rounded to 8 bits
+SAME_COLOUR = 1e-5  # of light, relative
+SENT_HUE_TOLERANCE = 45  # degrees
+
+
+class Mixtures(NamedTuple):
+    """For each pixel, four inks from dark to light, and their shares. Unused inks have a share of 0."""
+
+    inks: np.ndarray
+    shares: np.ndarray
+    used: np.ndarray  # a bit for each of the four that has a share
+
+    def rows(self, rows: slice) -> "Mixtures":
+        return Mixtures(*(part[rows] for part in self))
+
+    @property
+    def is_solid(self) -> np.ndarray:
+        return self.used & (self.used - np.uint8(1)) == 0
+
+
+class Mixer(NamedTuple):
+    """A palette and a gamut mapping, as tables for the kernel. Colours have a fourth channel, to fill a vector."""
+
+    light: np.ndarray  # [ink, channel]
+    xyz: np.ndarray
+    darkest: int
+    clips: bool
+    lattice: np.ndarray  # [node, channel]
+    first_cell: np.ndarray  # [node]: where the search for a nearby colour's cell begins
+    cell_inks: np.ndarray
+    weighing: np.ndarray
+    neighbours: np.ndarray
+    solid_colours: np.ndarray  # colours that are shown by one ink alone, sorted by node
+    solid_inks: np.ndarray
+    solids_from: np.ndarray  # [node]: its first entry in those two
+
+
+@lru_cache(maxsize=8)
+def mixer_for(palette: Palette, gamut: str) -> Mixer:
+    clips = checks.one_of("gamut", gamut, GAMUTS) == "clip"
+    light = ink_light(palette)
+    cells = cut_into_cells(light)
+    lattice = gamut_lattice(light, gamut, partial(nearest_within, light=light, cells=cells)).reshape(-1, 3)
+    if not clips and len(gray_inks(light)) == len(light):
+        cells = cut_into_cells(light, by_brightness=True)  # or a tint's hair's breadth would call for distant inks
+    colours, inks = _solids(palette, clips)
+    # A colour on the edge between nodes may come as either, after round-off.
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T[:, None] * 2 - 1
+    steps = np.minimum(np.sqrt(colours * (1 + 2 * SAME_COLOUR * corners)) * STEPS, STEPS - 1).astype(int)
+    nodes, entries = np.divmod(np.unique(steps @ (SIDE * SIDE, SIDE, 1) * len(inks) + np.arange(len(inks))), len(inks))
+    mixer = Mixer(
+        _with_fourth(light),
+        _with_fourth(apply(TO_XYZ, light)),
+        int(brightness(light).argmin()),
+        clips,
+        _with_fourth(np.rint(lattice * 2**22) / 2**22),  # the last bits depend on the processor
+        np.zeros(len(lattice), np.int32),
+        *cells[:3],
+        _with_fourth(colours[entries]),
+        inks[entries].astype(np.uint8),
+        np.searchsorted(nodes, np.arange(len(lattice) + 1)).astype(np.int32),
+    )
+    _find_first_cells(mixer)
+    return mixer
+
+
+def mix(picture: np.ndarray, mixer: Mixer, out: Mixtures | None = None) -> Mixtures:
+    """Mix linear light, or uint8 sRGB, with a last axis of 3. A hole takes the darkest ink."""
+    mixtures = out or empty_mixtures(picture.shape[:-1])
+    if picture.dtype == np.uint8:
+        light = np.empty(picture.size, np.float32)
+        _decode(kernel_ready(picture, np.uint8).ravel(), code_light(), light)
+    else:
+        light = kernel_ready(picture, np.float32)
+    _mix(mixer, light.reshape(-1, 3), *(part.ravel() for part in mixtures))
+    return mixtures
+
+
+def empty_mixtures(shape: tuple[int, ...]) -> Mixtures:
+    corners = (*shape, CORNERS)
+    return Mixtures(np.empty(corners, np.uint8), np.empty(corners, np.float32), np.empty(shape, np.uint8))
+
+
+def _solids(palette: Palette, clips: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return the colours that get one ink without a speck of another, and those inks.
+
+    They are the inks as seen. When compressing, a gray among them yields to the ramp from black to white; and the
+    colours that are sent count too, as when a graphic for a panel is drawn in pure red.
+    """
+    seen, inks = ink_light(palette), np.arange(len(palette))
+    if clips:
+        return seen, inks
+    sent = as_light(palette.device)
+    seen_tint, sent_tint = (lab[:, 1] + 1j * lab[:, 2] for lab in (to_lab(seen), to_lab(sent)))
+    alike = np.abs(np.angle(sent_tint * seen_tint.conj(), deg=True)) < SENT_HUE_TOLERANCE
+    alike &= (chroma(to_lab(seen)) > 10) & (chroma(to_lab(sent)) > 10)
+    tinted = np.ptp(seen, axis=1) > 0
+    ends = [brightness(seen).argmin(), brightness(seen).argmax()]
+    black_and_white = np.array([[0, 0, 0], [1, 1, 1]], np.float32)
+    return np.vstack([black_and_white, seen[tinted], sent[alike]]), np.hstack([ends, inks[tinted], inks[alike]])
+
+
+def _with_fourth(colours: np.ndarray) -> np.ndarray:
+    return np.pad(colours.astype(np.float32), [(0, 0), (0, 1)])
+
+
+@portable_kernel
+def _decode(codes: np.ndarray, table: np.ndarray, light: np.ndarray) -> None:
+    for index in range(len(codes)):
+        light[index] = table[codes[index]]
+
+
+@portable_kernel
+def _find_first_cells(mixer: Mixer) -> None:
+    cell = 0
+    for node in range(len(mixer.lattice)):
+        cell, _ = _locate(mixer, cell, load(mixer.lattice, 4 * node, 4))
+        mixer.first_cell[node] = cell
+
+
+@portable_kernel
+def _mix(mixer: Mixer, light: np.ndarray, inks: np.ndarray, shares: np.ndarray, used: np.ndarray) -> None:
+    for pixel in range(len(light)):
+        red, green, blue, at = light[pixel, 0], light[pixel, 1], light[pixel, 2], CORNERS * pixel
+        colour = vector_of((_within_unit(red), _within_unit(green), _within_unit(blue), np.float32(0)))
+        steps = convert(square_root(colour) * STEPS, np.int32)
+        steps = where(steps < STEPS, steps, STEPS - 1)
+        node = (lane(steps, 0) * SIDE + lane(steps, 1)) * SIDE + lane(steps, 2)
+        solid = mixer.darkest if np.isnan(red + green + blue) else _solid_ink(mixer, node, colour)
+        if solid >= 0:
+            for corner in range(CORNERS):
+                inks[at + corner], shares[at + corner] = solid, corner == 0
+            used[pixel] = 1
+            continue
+        cell = mixer.first_cell[np.uint64(node)]
+        for maps in range(1 - mixer.clips, 2):
+            cell, weights = _locate(mixer, cell, _mapped(mixer, node, steps, colour) if maps else colour)
+            weights = where(weights > LEAST_SHARE, weights, 0)
+            weights = weights / ((lane(weights, 0) + lane(weights, 1)) + (lane(weights, 2) + lane(weights, 3)))
+            if maps or _is_reached(mixer, cell, weights, colour):
+                break
+        store(inks, at, load(mixer.cell_inks, CORNERS * cell, CORNERS))
+        store(shares, at, weights)
+        used[pixel] = bits(weights > 0)
+
+
+@inlined
+def _within_unit(value: np.float32) -> np.float32:
+    return min(value, np.float32(1)) if value > 0 else np.float32(0)
+
+
+@inlined
+def _solid_ink(mixer: Mixer, node: int, colour: Any) -> int:
+    for entry in range(mixer.solids_from[np.uint64(node)], mixer.solids_from[np.uint64(node + 1)]):
+        difference = load(mixer.solid_colours, 4 * entry, 4) - colour
+        if not bits(difference * difference > colour * colour * SAME_COLOUR**2):
+            return np.int64(mixer.solid_inks[entry])
+    return -1
+
+
+@inlined
+def _mapped(mixer: Mixer, node: int, steps: Any, colour: Any) -> Any:
+    """Interpolate the lattice in the tetrahedron around a colour, so that a gray takes from grays alone."""
+    below = convert(steps, np.float32)
+    parts = (colour * (STEPS * STEPS) - below * below) / (below * 2 + 1)
+    red, green, blue = lane(parts, 0), lane(parts, 1), lane(parts, 2)
+    most, least = max(red, green, blue), min(red, green, blue)
+    middle = max(min(red, green), min(max(red, green), blue))
+    first = SIDE * SIDE if red == most else SIDE if green == most else 1
+    last = 1 if blue == least else SIDE if green == least else SIDE * SIDE
+    far = node + SIDE * SIDE + SIDE + 1
+    return (
+        load(mixer.lattice, 4 * node, 4) * (np.float32(1) - most)
+        + load(mixer.lattice, 4 * (node + first), 4) * (most - middle)
+        + load(mixer.lattice, 4 * (far - last), 4) * (middle - least)
+        + load(mixer.lattice, 4 * far, 4) * least
+    )
+
+
+@inlined
+def _locate(mixer: Mixer, cell: int, colour: Any) -> tuple[int, Any]:
+    """Walk towards a colour from cell to cell, as far as the hull goes. Return the last cell, and its shares."""
+    red, green, blue, cell = lane(colour, 0), lane(colour, 1), lane(colour, 2), np.int64(cell)
+    steps_left = len(mixer.cell_inks)
+    while True:
+        at = 4 * CORNERS * cell
+        weights = convert(
+            load(mixer.weighing, at, CORNERS) * red
+            + load(mixer.weighing, at + CORNERS, CORNERS) * green
+            + load(mixer.weighing, at + 2 * CORNERS, CORNERS) * blue
+            + load(mixer.weighing, at + 3 * CORNERS, CORNERS),
+            np.float32,
+        )
+        exits = bits((weights < -LEAST_SHARE) & (load(mixer.neighbours, CORNERS * cell, CORNERS) >= 0))
+        steps_left -= 1
+        if not exits or steps_left < 0:
+            return cell, weights
+        cell = np.int64(mixer.neighbours[np.uint64(cell), np.uint64(lowest_bit(exits))])
+
+
+@inlined
+def _is_reached(mixer: Mixer, cell: int, weights: Any, colour: Any) -> bool:
+    inks = mixer.cell_inks[np.uint64(cell)]
+    mixture = (
+        load(mixer.light, 4 * inks[0], 4) * lane(weights, 0)
+        + load(mixer.light, 4 * inks[1], 4) * lane(weights, 1)
+        + load(mixer.light, 4 * inks[2], 4) * lane(weights, 2)
+        + load(mixer.light, 4 * inks[3], 4) * lane(weights, 3)
+    )
+    difference = square_root(mixture) - square_root(colour)
+    return not bits(difference * difference > ROUNDING * ROUNDING)

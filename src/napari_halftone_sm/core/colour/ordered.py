@@ -1,0 +1,38 @@
+"""Halftoning to a palette with a threshold mask."""
+
+import numpy as np
+
+from ..jit import kernel_ready, portable_kernel
+from ..masks import tiled
+from ..parallel import row_strips
+from .cells import CORNERS
+from .mixing import mix, mixer_for
+from .palette import Palette
+
+
+def dither_to_palette(
+    picture: np.ndarray, palette: Palette, gamut: str, mask: np.ndarray, origin: tuple[int, int] = (0, 0)
+) -> np.ndarray:
+    """Return the ink of each pixel of (H, W, 3) linear light, or of uint8 sRGB, under a tile of float thresholds.
+
+    The shares of a pixel's inks are stacked from the lightest, and the threshold falls in one of them. With two inks
+    that is the rule for gray. ``origin`` is where the picture's top left pixel lies on the mask.
+    """
+    mixer, halftone = mixer_for(palette, gamut), np.empty(picture.shape[:2], np.uint8)
+    for rows in row_strips(picture.shape, 1 << 15):
+        inks, shares, _ = mix(picture[rows], mixer)
+        thresholds = tiled(mask, halftone[rows].shape, (origin[0] + rows.start, origin[1]))
+        _pick(inks, shares, kernel_ready(thresholds, np.float32), halftone[rows])
+    return halftone
+
+
+@portable_kernel
+def _pick(inks: np.ndarray, shares: np.ndarray, thresholds: np.ndarray, out: np.ndarray) -> None:
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            stacked, chosen = np.float32(0), 0
+            for corner in range(CORNERS - 1, -1, -1):
+                is_reached = (shares[y, x, corner] > 0) & ((stacked < thresholds[y, x]) | (stacked == 0))
+                chosen = corner if is_reached else chosen
+                stacked += shares[y, x, corner]
+            out[y, x] = inks[y, x, chosen]
