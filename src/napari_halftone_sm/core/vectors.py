@@ -1,7 +1,7 @@
 """Short vectors as values in kernels. LLVM fits them to any processor, and the results are the same on all.
 
 The rows that a search works on are a few vectors long, and the loop vectoriser would spend more on set-up than on
-the work. Vectors take ``+ - * / & |``, unary ``-`` and the comparisons, which give vectors of booleans. A scalar on
+the work. Vectors take ``+ - * / & | ^``, unary ``-`` and the comparisons, which give vectors of booleans. A scalar on
 either side is converted to the vector's type and repeated. Integers wrap around.
 
 numba's cache watches only a kernel's own file: after a change here, delete the cache.
@@ -27,6 +27,7 @@ ARITHMETIC = {
     operator.truediv: (None, "fdiv"),
     operator.and_: ("and_", None),
     operator.or_: ("or_", None),
+    operator.xor: ("xor", None),
 }
 COMPARISONS = {
     operator.lt: "<",

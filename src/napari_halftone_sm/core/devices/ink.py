@@ -14,6 +14,7 @@ PATTERNS = 512
 CENTRE = 1 << 4
 NEIGHBOURS = tuple((row, column) for row in (-1, 0, 1) for column in (-1, 0, 1))
 RADIUS_LIMITS = (0.5, 1.5)  # a wider disc reaches past the next pixel
+CLUSTER_LIMITS = (1.0, 256.0)
 CHORDS = 2048
 TABLE_SLACK = 0.25  # how far outside solid..paper a measured entry may lie
 

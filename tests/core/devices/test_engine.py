@@ -1,0 +1,171 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+import napari_halftone_sm as ht
+from napari_halftone_sm.core.anneal.options import checked_options
+from napari_halftone_sm.core.devices import clumps, ink
+from napari_halftone_sm.core.devices.curves import method_curve
+from napari_halftone_sm.core.devices.engine import PrintEngine
+from napari_halftone_sm.core.devices.lattice import Lattice, couplings_of
+from napari_halftone_sm.core.parallel import Team
+
+
+def engine(radius=None, cluster=None, **options):
+    plain = {
+        "model": "perceptual",
+        "quality": "draft",
+        "eye": None,
+        "passes": 60,
+        "levels": 2,
+        "gray_levels": 256,
+        "seed": 0,
+    }
+    plain |= {"boundary": "reflect", "sharpen": False, "beta": None}
+    return PrintEngine(checked_options(**plain | options), ink.ink_table(radius), cluster)
+
+
+def dots(tone, *device, workers=1, region=None, earlier=None, mobility=None, **options):
+    with Team(workers) as team:
+        given = {"region": region, "earlier": earlier, "mobility": mobility}
+        return engine(*device, **options).anneal(np.float32(tone), team, **given).halftone
+
+
+def print_of(halftone, radius):
+    return ink.printed(halftone, ink.disc_table(radius))
+
+
+@pytest.mark.parametrize("wraps", [False, True])
+@pytest.mark.parametrize("shape", [(4, 5), (37, 70)])
+def test_the_kernel_keeps_exact_accounts(random, wraps, shape):
+    """Any table and any eye: the costs of the moves add up to the change of an energy computed afresh."""
+    table, penalty = np.float32(random.random(512)), np.float32(random.random(512)) / 100
+    couplings, tone = couplings_of(random.random((3, 5)) / 7), random.random(shape)
+
+    def afresh(halftone):
+        error = ink.printed(halftone, table, wraps) - tone
+        field = ndimage.convolve(error, couplings, mode="wrap" if wraps else "constant")
+        return field, np.sum(field * error) + ink.printed(halftone, penalty, wraps).sum()
+
+    start = random.random(shape) < 0.5
+    lattice = Lattice(start, couplings, table, np.stack([penalty, penalty]), wraps)
+    lattice.field[:], before = afresh(start)
+    lattice.may_flip[:] = True
+    lattice.set_heat(np.full(shape, 127, np.int8))
+    with Team(1) as team:
+        change = lattice.sweep(np.arange(20) % 5, np.full(20, 0.1, np.float32), random, team, lambda: None)
+    field, after = afresh(lattice.halftone())
+    assert np.mean(lattice.halftone() != start) > 0.1
+    assert np.array_equal(lattice.printed(), ink.printed(lattice.halftone(), table, wraps))
+    assert change == pytest.approx(after - before, abs=0.01)
+    np.testing.assert_allclose(lattice.field, field, atol=1e-4)
+
+
+def test_the_print_beats_diffusion_with_a_tone_curve(photo, seen_psnr):
+    tone = ht.to_gray(photo)
+    diffused = ht.diffuse(method_curve(ht.diffuse, ink.disc_table(0.9))(tone))
+    assert seen_psnr(tone, print_of(dots(tone, 0.9), 0.9)) > seen_psnr(tone, print_of(diffused, 0.9)) + 5
+
+
+@pytest.mark.parametrize(("radius", "cluster", "levels"), [(0.75, None, 1), (1.2, None, 1.2), (0.8, 6, 2.5)])
+def test_flats_print_their_tone(radius, cluster, levels):
+    grays = [4, 30, 100, 180, 240, 252]
+    printed = print_of(dots(np.tile(np.repeat(grays, 90) / 255, (90, 1)), radius, cluster), radius)
+    assert 255 * printed.reshape(90, 6, 90)[4:-4, :, 8:-8].mean((0, 2)) == pytest.approx(grays, abs=levels)
+
+
+@pytest.mark.parametrize("device", [(0.5, None), (1.0, None), (None, 5)])
+def test_black_white_and_holes_stay_pure(device):
+    page = np.full((40, 90), 0.5)
+    page[:, :20], page[:, 60:], page[:9, 40:50] = 0, 1, np.nan
+    halftone = dots(page, *device)
+    assert not halftone[~(page > 0)].any() and halftone[page == 1].all() and halftone[page == 0.5].any()
+
+
+@pytest.mark.parametrize("cluster", [2, 4, 16])
+@pytest.mark.parametrize("tone", [0.1, 0.8])
+def test_clumps_have_the_asked_size_and_the_exact_tone(cluster, tone):
+    halftone = dots(np.full((96, 96), tone), None, cluster)
+    sizes = np.bincount(ndimage.label(halftone == (tone < 0.5))[0].ravel())[1:]
+    assert halftone.mean() == pytest.approx(tone, abs=1 / halftone.size)
+    assert sizes.mean() == pytest.approx(cluster, rel=0.25) and np.mean(sizes == 1) < 0.02
+
+
+def test_clumps_make_a_ring_in_the_spectrum_and_no_peaks():
+    power = np.abs(np.fft.fft2(dots(np.full((256, 256), 0.25), None, 8) - 0.25)) ** 2
+    ring = np.rint(np.hypot(*np.meshgrid(*[np.fft.fftfreq(256, 1 / 256)] * 2))).astype(int)
+    radial = np.bincount(ring.ravel(), power.ravel()) / np.bincount(ring.ravel())
+    assert radial.argmax() / 256 == pytest.approx(np.sqrt(0.25 / 8), rel=0.2)
+    assert radial.max() > 50 * radial[1:12].mean() and radial.max() > 10 * radial[100:128].mean()
+    assert power.max() < 20 * radial.max()
+
+
+def test_clumps_in_a_picture_of_any_size():
+    for shape in [(1, 1), (1, 40), (3, 2)]:
+        assert dots(np.full(shape, 0.4), None, 4).shape == dots(np.full(shape, 0.4), 0.8).shape == shape
+    assert clumps.widened(ht.eye_kernel("box"), 9).sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("device", [(0.8, None), (None, 4)])
+@pytest.mark.parametrize("boundary", ["reflect", "wrap"])
+def test_the_dots_depend_on_the_seed_and_not_on_the_threads(camera, device, boundary):
+    tone = camera[:200, 200:250] / 255
+    one = dots(tone, *device, boundary=boundary)
+    assert np.array_equal(one, dots(tone, *device, boundary=boundary, workers=3))
+    assert not np.array_equal(one, dots(tone, *device, boundary=boundary, seed=1))
+
+
+def test_a_wrapped_print_has_no_seam():
+    tiled = np.tile(dots(np.full((64, 64), 0.4), 0.9, boundary="wrap"), (3, 3))
+    error = ndimage.gaussian_filter(print_of(tiled, 0.9) - 0.4, 2)[32:-32, 32:-32] ** 2
+    assert (error[30:34].mean() + error[:, 30:34].mean()) / 2 < 1.5 * error.mean()
+
+
+def test_a_region_and_sharpen_lower_their_own_errors(photo):
+    tone, region = ht.to_gray(photo), np.zeros(photo.shape, bool)
+    region[40:80, 50:60] = True
+    with Team(1) as team:
+        plain = dots(tone, 0.8)
+        for judge, inside, halftone in [
+            (engine(0.8), region, dots(tone, 0.8, region=region)),
+            (engine(0.8, sharpen=True), ..., dots(tone, 0.8, sharpen=True)),
+        ]:
+            assert judge.errors(tone, halftone, team)[inside].mean() < judge.errors(tone, plain, team)[inside].mean()
+
+
+@pytest.mark.parametrize("device", [(0.8, None), (None, 4)])
+def test_earlier_dots_are_kept_refined_or_corrected(device):
+    tone = np.full((80, 80), 0.3)
+    earlier, mobility = dots(tone, *device, passes=12), np.zeros(tone.shape, np.float32)
+    mobility[:, 40:] = 0.8
+    mended = dots(tone, *device, earlier=earlier, mobility=mobility)
+    assert np.array_equal(mended[:, :40], earlier[:, :40]) and not np.array_equal(mended, earlier)
+    judge = engine(*device)
+    with Team(1) as team:
+        refined = dots(tone, *device, earlier=earlier)
+        before, after = (judge.errors(np.float32(tone), each, team).mean() for each in (earlier, refined))
+        assert after < before
+        lighter = judge.recognized(dots(tone + 0.03, *device, earlier=earlier), team)
+        assert lighter.mean() == pytest.approx(0.33, abs=0.004)
+
+
+def test_it_reports_and_pickles(photo):
+    reports, own = [], pickle.loads(pickle.dumps(engine(0.8)))
+    with Team(1) as team:
+        tone = ht.to_gray(photo)
+        result = own.anneal(tone, team, reports.append)
+        assert result.energy[-1] == pytest.approx(own.errors(tone, result.halftone, team).mean(), rel=0.1)
+        assert np.array_equal(ht.dither(tone, own.mask(tone, result.halftone, team)), result.halftone)
+    fractions = [report.fraction for report in reports]
+    assert fractions == sorted(fractions) and np.array_equal(reports[-1].preview(), result.halftone)
+
+
+@pytest.mark.parametrize(
+    ("other", "name"), [({"levels": 4}, "levels"), ({"model": "inoue"}, "inoue"), ({"sharpen": True}, "sharpen")]
+)
+def test_options_that_do_not_combine_are_named(other, name):
+    with pytest.raises(ValueError, match=f"cluster does not combine with .*{name}"):
+        PrintEngine(replace(engine().options, **other), None, 4)
