@@ -4,6 +4,9 @@ from .api.anneal import anneal as anneal
 from .api.diffuse import diffuse as diffuse
 from .api.dither import dither as dither
 from .api.fit import fit as fit
+from .api.pack_planes import pack_planes as pack_planes
+from .api.pack_planes import unpack_planes as unpack_planes
+from .api.palette import palette as palette
 from .api.read import read as read
 from .api.restore import Restored as Restored
 from .api.restore import restore as restore
@@ -11,6 +14,7 @@ from .api.score import score as score
 from .api.spectrum import spectrum as spectrum
 from .api.to_gray import to_gray as to_gray
 from .api.write import write as write
+from .core.colour.palette import Palette as Palette
 from .core.eye import contrast_sensitivity as contrast_sensitivity
 from .core.eye import eye_kernel as eye_kernel
 from .core.masks import bayer_matrix as bayer_matrix

@@ -150,7 +150,7 @@ def test_a_folder_that_is_not_zarr_is_never_replaced(tmp_path):
     ("name", "data", "options", "cause"),
     [
         ("a.jpg", np.eye(4), {}, "suffix"),
-        ("a.pbm", np.eye(4, dtype=np.uint8), {}, "cannot hold uint8"),
+        ("a.pbm", 7 * np.eye(4, dtype=np.uint8), {}, "takes dots.*0 to 7"),
         ("a.png", 3 * np.eye(4), {}, "write a TIFF"),
         ("a.tif", np.eye(4), {"compression": "g4"}, "bool dots"),
         ("a.tif", np.eye(4), {"dpi": -1}, "dpi"),

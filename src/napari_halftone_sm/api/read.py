@@ -1,23 +1,46 @@
 """``read``."""
 
 import os
+from typing import IO, Annotated
 
-from ..files import reading
+from ..files import reading, streams
 from ..files.picture import Picture
 from ..files.reading import MAX_PIXELS
+from .declarations import Option, declared
+
+FILES = "Files"
 
 
-def read(path: str | os.PathLike[str], *, max_pixels: int = MAX_PIXELS, chunk: int | None = None) -> Picture:
-    """Read a TIFF, PNG, BMP, Netpbm or JPEG file, or a zarr array, upright and with 0 for black.
+@declared
+def read(
+    path: str | os.PathLike[str] | IO[bytes],
+    *,
+    max_pixels: Annotated[
+        int,
+        Option(
+            "Most pixels",
+            "A file that claims more, over all its pages, is refused unread. Raise it for a larger one.",
+            least=1,
+            group=FILES,
+        ),
+    ] = MAX_PIXELS,
+    chunk: Annotated[
+        int | None,
+        Option(
+            "Chunk", "Set it for a picture beyond memory: it is read in chunks of this side.", least=16, group=FILES
+        ),
+    ] = None,
+) -> Picture:
+    """Read an image file or a zarr array, upright and with 0 for black.
+
+    The formats are TIFF, PNG, JPEG, JPEG 2000, BMP, GIF, WebP, Netpbm (with PAM and PFM), .npy and zarr, and are told
+    by content. With ``chunk`` the data is a dask array. A TIFF or .npy file is then decoded only where it is used, and
+    is free of ``max_pixels``. A zarr array is always lazy.
 
     Parameters
     ----------
-    path : path
-    max_pixels : int
-        A file whose header claims more pixels, over all its pages, is refused before any memory is taken.
-    chunk : int, optional
-        Return a dask array in chunks of this side. A TIFF is then decoded only where it is used, and is free of
-        ``max_pixels`` if it is in tiles or strips. A zarr array is always lazy.
+    path : path or binary stream
+        A stream is read whole, from where it stands.
 
     Raises
     ------
@@ -26,4 +49,8 @@ def read(path: str | os.PathLike[str], *, max_pixels: int = MAX_PIXELS, chunk: i
     OSError
         If it cannot be opened.
     """
-    return reading.read(path, max_pixels=max_pixels, chunk=chunk)
+    if isinstance(path, str | os.PathLike):
+        return reading.read(path, max_pixels=max_pixels, chunk=chunk)
+    with streams.as_file(path) as file:
+        picture = reading.read(file, max_pixels=max_pixels)
+    return picture if chunk is None else reading.chunked(picture, chunk)

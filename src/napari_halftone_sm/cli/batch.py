@@ -12,12 +12,13 @@ from typing import Annotated, Any, NamedTuple
 
 from ..api.declarations import Option
 from ..api.read import read
-from ..api.write import write
+from ..api.write import output_paths, write
 from ..arrays.sources import CHUNK, is_lazy
 from ..core import checks
 from ..core.progress import Progress, Report, part_of
 from ..files import reading, writing
 from ..files.picture import Picture
+from ..files.plan import COMPRESSIONS
 
 CONNECT_SECONDS = 10
 
@@ -33,7 +34,7 @@ class Batch:
     format: Annotated[str, FileOption("Format", "The suffix of the files written to a folder.")] = ""
     force: Annotated[bool, FileOption("Replace", "Replace files that exist.")] = False
     dpi: Annotated[float | None, FileOption("Resolution", "The dpi to store. By default the input's.")] = None
-    compression: Annotated[str, FileOption("Compression", "For TIFF.", choices=writing.COMPRESSIONS)] = "deflate"
+    compression: Annotated[str, FileOption("Compression", "For TIFF.", choices=COMPRESSIONS)] = "deflate"
     numbered: Annotated[bool, FileOption("Numbered", "Write each plane to a file of its own.")] = False
     max_pixels: Annotated[int, FileOption("Most pixels", "Refuse a file that claims more.")] = reading.MAX_PIXELS
     chunk: Annotated[int | None, FileOption("Chunk", "Work in chunks of this side, for images beyond memory.")] = None
@@ -82,7 +83,7 @@ class _Stopped(BaseException):
 
 def run_batch(batch: Batch, job: Job, report: Report, tell: Callable[[Finished], Any]) -> list[Finished]:
     """Work through the files, going on past bad ones, and ``tell`` of each. Raise from ``report`` to stop."""
-    checks.one_of("--compression", batch.compression, writing.COMPRESSIONS)
+    checks.one_of("--compression", batch.compression, COMPRESSIONS)
     pairs = _pairs(batch, job)
     taken = {source.resolve() for source, _ in pairs}
     finished = []
@@ -153,13 +154,13 @@ def _process(batch: Batch, file: Finished, job: Job, taken: set[Path], report: R
     paths = [
         path
         for each, result in outputs
-        for path in writing.output_paths(each, writing.planes_of(result.data, result.channel_axis), batch.numbered)
+        for path in output_paths(each, result.data, channel_axis=result.channel_axis, numbered=batch.numbered)
     ]
     _check_free(paths, batch.force, taken)
     for number, (path, result) in enumerate(outputs):
         settings = {
             "dpi": picture.dpi if batch.dpi is None else batch.dpi,
-            "compression": batch.compression if number == 0 else writing.COMPRESSIONS[0],
+            "compression": batch.compression if number == 0 else COMPRESSIONS[0],
             "numbered": batch.numbered,
             "progress": part_of(part_of(report, share, 10, length=10 - share), number, len(targets)),
             **result.writing,

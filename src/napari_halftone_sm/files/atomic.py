@@ -2,7 +2,7 @@
 
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +15,7 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
     if not targets[0].parent.is_dir():
         raise FileNotFoundError(f"{paths[0]} cannot be written: its folder does not exist.")
     try:
-        with tempfile.TemporaryDirectory(".part", ".", targets[0].parent, ignore_cleanup_errors=True) as scratch:
+        with _scratch_folder(targets[0].parent) as scratch:
             drafts = [Path(scratch, f"{number}{target.suffix}") for number, target in enumerate(targets)]
             yield drafts
             for draft in drafts:
@@ -26,6 +26,17 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
                 _replace(draft, target)
     except OSError as error:
         raise OSError(error.errno, f"{paths[0]} could not be written: {error.strerror or error}") from error
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """Not tempfile's: on Windows that is for its owner alone, and so would be every file that is moved out of it."""
+    folder = parent / f".{uuid.uuid4().hex[:12]}.part"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _replace(draft: Path, target: Path) -> None:

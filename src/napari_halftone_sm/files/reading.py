@@ -1,75 +1,94 @@
 """From a file to a picture. A file's first bytes decide its format, not its name."""
 
+import json
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 
-from ..arrays.memory import TooLargeError
-from ..core import checks
-from .picture import Picture, RefusedError
+from .lazy import square_chunks
+from .picture import Picture
+from .refusals import decoding
 
 MAX_PIXELS = 500_000_000
 SIGNATURES = {
-    "TIFF": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
-    "PNG": (b"\x89PNG",),
-    "JPEG": (b"\xff\xd8\xff",),
-    "BMP": (b"BM",),
-    "Netpbm": tuple(b"P%d" % number for number in range(1, 7)),
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "PNG": rb"\x89PNG",
+    "JPEG": rb"\xff\xd8\xff",
+    "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+    "BMP": rb"BM.{14}\0\0",
+    "GIF": rb"GIF8[79]a",
+    "WebP": rb"RIFF....WEBP",
+    "Netpbm": rb"P[1-7Ff][\s#]",
+    "NumPy": rb"\x93NUMPY",
 }
-SUFFIXES = (".tif", ".tiff", ".btf", ".png", ".jpg", ".jpeg", ".bmp", ".pbm", ".pgm", ".ppm", ".pnm", ".zarr")
+SUFFIXES = (
+    *(".tif", ".tiff", ".btf", ".png", ".apng", ".jpg", ".jpeg", ".jp2", ".j2k", ".bmp", ".gif", ".webp"),
+    *(".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".pfm", ".npy", ".zarr"),
+)
 
 
 def read(path: str | os.PathLike[str], *, max_pixels: int = MAX_PIXELS, chunk: int | None = None) -> Picture:
     path = Path(path)
-    max_pixels = checks.whole_number("max_pixels", max_pixels, 1)
-    chunk = None if chunk is None else checks.whole_number("chunk", chunk, 16)
-    kind = _format_of(path)
-    try:
+    if (kind := format_of(path)) is None:
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder, not an image file or a zarr array.")
+        if not path.stat().st_size:
+            raise ValueError(f"{path} is empty.")
+        raise ValueError(f"{path} is not an image in a format that can be read: {', '.join(SIGNATURES)} or zarr.")
+    with decoding(path, kind):
         picture = _decode(path, kind, max_pixels, chunk)
-    except (RefusedError, TooLargeError):
-        raise
-    except Exception as error:  # decoders raise all kinds of error on damaged data
-        cause = str(error).strip().rstrip(".") or type(error).__name__
-        raise ValueError(f"{path} is a damaged, truncated or unsupported {kind} file ({cause}).") from error
-    return picture if chunk is None else _chunked(picture, chunk)
+    return picture if chunk is None else chunked(picture, chunk)
+
+
+def format_of(path: Path) -> str | None:
+    if path.is_dir():
+        return "zarr" if is_zarr(path) else None
+    with path.open("rb") as file:
+        start = file.read(32)
+    return next((kind for kind, signature in SIGNATURES.items() if re.match(signature, start, re.DOTALL)), None)
 
 
 def is_zarr(path: Path) -> bool:
     return any((path / name).is_file() for name in ("zarr.json", ".zarray", ".zgroup"))
 
 
-def _format_of(path: Path) -> str:
-    if path.is_dir():
-        if is_zarr(path):
-            return "zarr"
-        raise ValueError(f"{path} is a folder, not an image file or a zarr array.")
-    with path.open("rb") as file:
-        start = file.read(4)
-    if not start:
-        raise ValueError(f"{path} is empty.")
-    for kind, signatures in SIGNATURES.items():
-        if start.startswith(signatures):
-            return kind
-    raise ValueError(f"{path} is not an image in a format that can be read: {', '.join(SIGNATURES)} or zarr.")
+def is_zarr_array(path: Path) -> bool:
+    try:
+        return json.loads((path / "zarr.json").read_bytes())["node_type"] == "array"
+    except (OSError, ValueError, KeyError, TypeError):
+        return (path / ".zarray").is_file()
 
 
 def _decode(path: Path, kind: str, max_pixels: int, chunk: int | None) -> Picture:
+    """Each decoder's library is imported only when it is needed."""
     if kind == "zarr":
-        from .zarr_store import read_zarr
+        from .zarr_reading import read_zarr
 
         return read_zarr(path)
     if kind == "TIFF":
-        from .tiff_reading import read_tiff
+        from .tiff.reading import read_tiff
 
         return read_tiff(path, max_pixels, chunk)
+    if kind == "NumPy":
+        from .npy import read_npy
+
+        return read_npy(path, max_pixels, chunk)
+    if kind == "Netpbm":
+        from .netpbm import read_netpbm
+
+        return read_netpbm(path, max_pixels)
+    if kind == "JPEG 2000":
+        from .jpeg2000 import read_jpeg2000
+
+        return read_jpeg2000(path, max_pixels)
     from .raster import read_raster
 
     return read_raster(path, kind, max_pixels)
 
 
-def _chunked(picture: Picture, side: int) -> Picture:
+def chunked(picture: Picture, side: int) -> Picture:
     import dask.array
 
-    colour = [-1] * (picture.channel_axis is not None)
-    chunks = (*[1] * (picture.data.ndim - 2 - len(colour)), side, side, *colour)
-    data = dask.array.asarray(picture.data, chunks=chunks).rechunk(chunks)
-    return Picture(data, picture.dpi, picture.channel_axis, picture.record)
+    chunks = square_chunks(picture.data.ndim, picture.channel_axis is not None, side)
+    return replace(picture, data=dask.array.asarray(picture.data, chunks=chunks).rechunk(chunks))

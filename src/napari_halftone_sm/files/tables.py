@@ -4,12 +4,14 @@ import csv
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.spectrum import Spectrum
 from .atomic import replacing
+
+if TYPE_CHECKING:  # it brings SciPy
+    from ..core.spectrum import Spectrum
 
 FORMULA_STARTS = tuple("=+-@")
 SPECTRUM_COLUMNS = ("frequency", "power", "anisotropy_db")
@@ -21,7 +23,7 @@ def write_table(path: str | os.PathLike[str], header: Sequence[str], rows: Itera
         csv.writer(file).writerows([_as_text(cell) for cell in row] for row in (header, *rows))
 
 
-def write_spectrum(path: Path, spectrum: Spectrum) -> None:
+def write_spectrum(path: Path, spectrum: "Spectrum") -> None:
     """Write a row for each ring, after the plane's index on each leading axis."""
     planes = spectrum.radial.shape[:-1]
     rows = [

@@ -31,7 +31,7 @@ def main() -> None:
 def _write_pictures() -> None:
     from ..api.anneal import anneal
     from ..api.restore import restore
-    from ..files.writing import write
+    from ..api.write import write
 
     print("There is no display, so the pictures go to files. The first run compiles for a few seconds.", flush=True)
     OUTPUT.mkdir(exist_ok=True)

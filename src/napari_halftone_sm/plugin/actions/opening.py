@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ...api.write import write
 from ...arrays.ranges import extent_of, stretched
 from ...arrays.sources import as_array, is_lazy
 from ...core.progress import Progress, Report, silent
 from ...files.reading import MAX_PIXELS, read
 from ...files.record import KEY, recorded_levels
-from ...files.writing import write
 from ..layers.results import LARGEST_PLAIN_PICTURE, Outcome, Output, pyramid
 from ..layers.sources import Source
 from . import Work

@@ -2,7 +2,6 @@
 
 import os
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from qtpy.QtCore import QTimer
@@ -123,12 +122,12 @@ class LayerPanel(Panel):
         return source_of(self.viewer, layer, axes=layer.metadata[KEY]["axes"])
 
     def _ask_save(self) -> None:
-        from ...files.writing import output_paths
+        from ...api.write import output_paths
 
         source = self._saved_source()
         if (answer := self._ask_path(source.name, SAVE_FILTERS)) is None:
             return
         path, kind = answer
-        numbered = output_paths(Path(path), source.data.shape[: -3 if source.has_colour else -2], False)
+        numbered = output_paths(path, source.data, channel_axis=-1 if source.has_colour else None)
         if numbered == [path] or self._may_replace(numbered):
             self.save(path, **({"compression": "g4"} if kind == G4_FILTER else {}))

@@ -1,0 +1,104 @@
+"""What a file says of its own array and most formats have no field for: its axes, and what its indices mean."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+from ..core.colour.palette import Palette
+from .indexed import level_table
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``shape`` leaves out colour. Other programs copy metadata onto other pictures, and it tells such copies apart."""
+
+    shape: tuple[int, ...]
+    scale: tuple[float, ...] | None = None
+    units: tuple[str, ...] | None = None
+    axis_names: tuple[str, ...] | None = None
+    levels: tuple[float, ...] | None = None
+    palette: Palette | None = None
+    dpi: tuple[float, float] | None = None  # only where the format has no field for it
+    channels: int | None = None  # 1 for a picture that came with a last axis of 1
+
+    @property
+    def table(self) -> np.ndarray | None:
+        """The gray or colour in which the file shows each index."""
+        if self.palette is not None:
+            return self.palette.device
+        return None if self.levels is None else level_table(self.levels)
+
+    def given(self) -> dict[str, Any]:
+        return {each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not None}
+
+    def with_axes(self, shape: tuple[int, ...], change: Callable[[tuple, Any], tuple]) -> "Layout":
+        """Change each tuple that has an entry for each axis. ``change`` also gets the entry of an unknown axis."""
+        blanks = {"scale": 1.0, "units": "pixel", "axis_names": ""}
+        changed = {name: change(value, blanks[name]) for name, value in self.given().items() if name in blanks}
+        return Layout(**(self.given() | changed | {"shape": shape}))
+
+    def for_shape(self, shape: tuple[int, ...]) -> "Layout":
+        """Return the layout of another stack of the same pictures, of whose leading axes nothing is known."""
+        if shape == self.shape:
+            return self
+        return self.with_axes(shape, lambda values, blank: (blank,) * (len(shape) - 2) + values[-2:])
+
+
+def checked_layout(
+    shape: Any,
+    scale: Any = None,
+    units: Any = None,
+    axis_names: Any = None,
+    levels: Any = None,
+    palette: Any = None,
+    dpi: Any = None,
+    channels: Any = None,
+) -> Layout:
+    shape = tuple(checks.whole_number("shape", length, 1) for length in shape)
+    if levels is not None and palette is not None:
+        raise ValueError("levels and palette do not combine: the indices mean one or the other.")
+    if not isinstance(palette, Palette | None):
+        raise TypeError(f"palette must be a Palette, not {palette!r}.")
+    return Layout(
+        shape,
+        _for_each_axis("scale", scale, len(shape), _step),
+        _for_each_axis("units", units, len(shape), lambda unit: "pixel" if unit is None else str(unit)),
+        _for_each_axis("axis_names", axis_names, len(shape), str),
+        tones_of(levels),
+        palette,
+        dpi,
+        channels,
+    )
+
+
+def tones_of(levels: Any) -> tuple[float, ...] | None:
+    """Return each level's tone, from their count or their tones. Plain black and white give None."""
+    if levels is None:
+        return None
+    if np.ndim(levels) == 0:
+        count = checks.whole_number("levels", levels, 2, 256)
+        tones = tuple(level / (count - 1) for level in range(count))
+    else:
+        tones = tuple(checks.number("Each tone in levels", tone, 0, 1) for tone in levels)
+        if not 2 <= len(tones) <= 256 or min(np.diff(tones)) <= 0:
+            raise ValueError(f"levels must be a count, or 2 to 256 tones that rise, not {levels!r}.")
+    return None if tones == (0, 1) else tones
+
+
+def _step(value: Any) -> float:
+    if math.isclose(step := checks.number("scale", value), 0):
+        raise ValueError("scale must not be 0 on any axis.")
+    return step
+
+
+def _for_each_axis(name: str, values: Any, count: int, convert: Callable[[Any], Any]) -> Any:
+    if values is None:
+        return None
+    values = list(values) if isinstance(values, list | tuple | np.ndarray) else [values] * count
+    if len(values) != count:
+        raise ValueError(f"{name} must have an entry for each of the {count} axes that are not colour, not {values}.")
+    return tuple(map(convert, values))

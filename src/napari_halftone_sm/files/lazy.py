@@ -1,0 +1,76 @@
+"""Dask arrays that read from disk, and finding the files behind any dask array."""
+
+import os
+import platform
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .refusals import RefusedError
+
+
+class OnDisk:
+    """An array that opens its files for each window, and so can be sent to another process. Paths are absolute."""
+
+    def __init__(self, paths: list[Path], shape: tuple[int, ...], dtype: np.dtype) -> None:
+        self.paths, self.shape, self.dtype, self.ndim = paths, shape, dtype, len(shape)
+
+    def __getitem__(self, window: tuple[slice, ...]) -> np.ndarray:
+        """Take a plain slice on each axis."""
+        raise NotImplementedError
+
+    def as_dask(self, chunks: Any) -> Any:
+        """Each array gets a new name, since dask and napari cache by name and a file may have been rewritten."""
+        import dask.array
+
+        meta = np.empty((0,) * self.ndim, self.dtype)
+        return dask.array.from_array(self, chunks, name=f"read-{uuid.uuid4().hex}", getitem=_window, meta=meta)
+
+
+def _window(array: OnDisk, window: tuple[slice, ...], *_options: Any) -> np.ndarray:
+    """Stand in for dask's own getter, into which it would fuse steps and indices."""
+    return array[window]
+
+
+def square_chunks(axes: int, has_colour: bool, side: int) -> tuple[int, ...]:
+    return (*[1] * (axes - 2 - has_colour), side, side, *[-1] * has_colour)
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """One version of a file."""
+
+    path: Path
+    size: int
+    modified: int
+    host: str
+
+    @classmethod
+    def of(cls, path: Path) -> "Stamp":
+        status = path.stat()
+        return cls(path.resolve(), status.st_size, status.st_mtime_ns, platform.node())
+
+    def check(self) -> None:
+        now = Stamp.of(self.path)
+        # Another machine may hold a copy of the file, made at another time.
+        if now.size != self.size or (now.host == self.host and now.modified != self.modified):
+            raise RefusedError(f"{self.path} has changed since it was opened: read it again.")
+
+
+def paths_behind(data: Any) -> Iterator[Path]:
+    """Yield the files and stores that a dask array has yet to read, as far as its graph shows them."""
+    for layer in data.dask.layers.values():
+        if layer.is_materialized():
+            for node in layer.values():
+                yield from _paths_of(getattr(node, "value", node))
+
+
+def _paths_of(source: Any) -> Iterator[Path]:
+    if isinstance(source, OnDisk):
+        yield from source.paths
+    elif (root := getattr(getattr(source, "store", None), "root", None)) and isinstance(root, os.PathLike):  # zarr
+        yield Path(root, source.path)

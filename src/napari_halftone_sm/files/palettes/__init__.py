@@ -1,0 +1,1 @@
+"""Palette files: GIMP and JASC palettes, lines of hex, tables, JSON and swatch images."""

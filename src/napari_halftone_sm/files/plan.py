@@ -1,0 +1,199 @@
+"""Which files an array becomes, and whether the options combine. Nothing is computed or written here."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays.bit_planes import packed
+from ..arrays.stack import ChannelAxis, colour_axis
+from ..core import checks
+from ..core.colour.palette import Palette
+from ..core.progress import silent
+from .geometry import dpi_of
+from .layout import Layout, checked_layout
+from .picture import Dpi
+from .reading import is_zarr, is_zarr_array
+
+COMPRESSIONS = ("deflate", "g4", "none")
+PACKINGS = ("bits", "bytes", "frames")
+LEAST_DPI, MOST_DPI = 0.001, 1e9
+METRIC_DPI = (0.0254, 0.0254 * (2**31 - 1))  # of whole pixels per metre
+
+
+class Format(NamedTuple):
+    """What a format holds. ``bits`` is the most of a sample, or None where any type is kept as it is."""
+
+    name: str
+    bits: int | None
+    channels: tuple[int, ...]
+    has_dots: bool = True
+    has_table: bool = False
+    has_pages: bool = False
+
+
+_TIFF = Format("TIFF", None, (1, 3, 4), has_table=True, has_pages=True)
+FORMATS = {
+    ".tif": _TIFF,
+    ".tiff": _TIFF,
+    ".btf": _TIFF,
+    ".png": Format("PNG", 16, (1, 3, 4), has_table=True),
+    ".bmp": Format("BMP", 8, (1, 3), has_table=True),
+    ".gif": Format("GIF", 8, (1, 3), has_table=True),
+    ".pbm": Format("Netpbm", 1, (1,)),
+    ".pgm": Format("Netpbm", 16, (1,), has_dots=False),
+    ".ppm": Format("Netpbm", 16, (3,), has_dots=False),
+    ".bin": Format("raw", 8, (1, 3), has_pages=True),
+    ".zarr": Format("zarr", None, (1, 3, 4), has_pages=True),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of ``write``. Levels or a palette are only assumed if they come from the record."""
+
+    dpi: Any = None
+    record: Mapping[str, Any] | None = None
+    compression: str = COMPRESSIONS[0]
+    numbered: bool = False
+    channel_axis: ChannelAxis = "auto"
+    levels: Any = None
+    palette: Palette | None = None
+    plates: bool = False
+    packing: str = PACKINGS[0]
+    order: str = "grb"
+    scale: Any = None
+    units: Any = None
+    axis_names: Any = None
+    is_meaning_assumed: bool = False
+
+
+class Output(NamedTuple):
+    """One file: the index of its part of the array, and its ink if it is a plate."""
+
+    path: Path
+    index: tuple[int, ...]
+    ink: int | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """``data`` has RGB or RGBA last, if it has any."""
+
+    path: Path
+    format: Format
+    settings: Settings
+    data: Any
+    has_colour: bool
+    layout: Layout
+    dpi: Dpi | None
+    outputs: list[Output]
+
+    @property
+    def paths(self) -> list[Path]:
+        return [output.path for output in self.outputs]
+
+    @property
+    def is_one_bit(self) -> bool:
+        return self.format.bits == 1 or self.settings.compression == "g4"
+
+
+def plan(path: Path, data: Any, settings: Settings) -> Plan:
+    format = FORMATS[checks.one_of(f"The suffix of {path}", path.suffix.lower(), FORMATS)]
+    data, has_colour, layout = _arranged(data, settings)
+    _check_combination(path, format, settings, data, has_colour, layout)
+    if settings.packing == "frames":
+        data, has_colour = packed(data, settings.order, silent), True
+        layout = replace(layout.for_shape(data.shape[:-1]), levels=None, channels=None)
+        settings = replace(settings, record=settings.record and {**settings.record, "role": "frames"})
+    dpi = _resolution(path, format, settings.dpi, layout)
+    return Plan(path, format, settings, data, has_colour, layout, dpi, _outputs(path, format, settings, layout))
+
+
+def _arranged(data: Any, settings: Settings) -> tuple[Any, bool, Layout]:
+    """Put RGB or RGBA last, and say whether there is any. Other channels become pages."""
+    is_lone = isinstance(settings.channel_axis, str) and data.ndim > 2 and data.shape[-1] == 1
+    axis = data.ndim - 1 if is_lone else colour_axis(data.shape, settings.channel_axis)
+    shape = tuple(length for each, length in enumerate(data.shape) if each != axis)
+    layout = checked_layout(
+        shape, settings.scale, settings.units, settings.axis_names, settings.levels, settings.palette
+    )
+    if axis is None:
+        return data, False, layout
+    count, is_last = data.shape[axis], axis == data.ndim - 1
+    if count == 1 and is_last:
+        return data[..., 0], False, replace(layout, channels=1)
+    if count == 3 or (count == 4 and is_last and layout.levels is None):
+        is_shown = layout.palette is not None and settings.is_meaning_assumed
+        return np.moveaxis(data, axis, -1), True, replace(layout, palette=None) if is_shown else layout
+    data = np.moveaxis(data, axis, -3)
+    return data, False, layout.with_axes(data.shape, lambda values, blank: (*values[:-2], blank, *values[-2:]))
+
+
+def _check_combination(
+    path: Path, format: Format, settings: Settings, data: Any, has_colour: bool, layout: Layout
+) -> None:
+    packing, is_fax = f"packing={settings.packing!r}", settings.compression == "g4"
+    meaning = "palette" if layout.palette else "levels" if len(layout.levels or ()) > 2 else None
+    is_no_dots = has_colour or data.dtype.kind == "f" or (meaning is not None and not settings.plates)
+    came = f"{data.dtype} {'colour' if has_colour else 'data'}" + f" with {meaning}" * bool(meaning)
+    advice = ": set plates, or write another format" if layout.palette else ": halftone it to two gray levels"
+    is_packed, is_frames = settings.packing != "bits", settings.packing == "frames"
+    refusals = (
+        (layout.palette and has_colour, f"palette takes indices, not colours of shape {data.shape}"),
+        (layout.table is not None and data.dtype.kind == "f", f"levels and palette take indices, not {came}"),
+        (settings.plates and not layout.palette, "plates needs palette, for the inks"),
+        (settings.plates and is_frames, f"plates does not combine with {packing}"),
+        (settings.plates and format.name == "zarr", f"plates are files of their own, and not for {path.name}"),
+        (is_fax and format.name != "TIFF", f"compression='g4' is for a TIFF, not {path.name}"),
+        (is_fax and is_packed, f"compression='g4' does not combine with {packing}"),
+        (is_fax and is_no_dots, f"compression='g4' takes gray bool dots, not {came}{advice}"),
+        (format.bits == 1 and is_packed, f"{path.name} holds one bit a pixel, and not {packing}"),
+        (format.bits == 1 and is_no_dots, f"{path.name} cannot hold {came}{advice}"),
+        (is_frames and (has_colour or meaning), f"{packing} takes planes of dots, not {came}"),
+        (is_frames and path.suffix.lower() in (".gif", ".pgm"), f"{path.name} cannot hold the 24 bits of {packing}"),
+        (layout.palette and format.channels == (1,) and not settings.plates, f"{path.name} cannot hold {came}{advice}"),
+        (format.name == "GIF" and max(layout.shape[-2:]) > 65535, f"{path.name} holds at most 65535 pixels a side"),
+    )
+    for applies, sentence in refusals:
+        if applies:
+            raise ValueError(f"{sentence}.")
+
+
+def _resolution(path: Path, format: Format, dpi: Any, layout: Layout) -> Dpi | None:
+    least, most = METRIC_DPI if format.name in ("PNG", "BMP") else (LEAST_DPI, MOST_DPI)
+    if dpi is None:
+        implied = dpi_of(layout.scale, layout.units)
+        return implied if implied and least <= min(implied) <= max(implied) <= most else None
+    if np.shape(dpi) not in ((), (2,)):
+        raise ValueError(f"dpi must be a number or a pair (x, y), not {dpi!r}.")
+    x, y = (checks.number(f"dpi, for {path.name},", value, least, most) for value in np.broadcast_to(dpi, 2).tolist())
+    return x, y
+
+
+def _outputs(path: Path, format: Format, settings: Settings, layout: Layout) -> list[Output]:
+    is_split = format.name != "zarr" and (settings.numbered or not format.has_pages)
+    planes = layout.shape[:-2] if is_split else ()
+    inks: dict[int | None, str] = {None: ""}
+    if settings.plates and layout.palette:
+        # Numbered, since two inks may share a name.
+        words = (re.sub(r"\W+", "-", name).strip("-")[:40] for name in layout.palette.names)
+        inks = {ink: f"_ink{ink}-{word}".rstrip("-") for ink, word in enumerate(words)}
+    outputs = [
+        Output(numbered_path(path.with_stem(path.stem + name), index, planes), index, ink)
+        for ink, name in inks.items()
+        for index in np.ndindex(planes)
+    ]
+    for each, *_ in outputs:
+        if each.is_dir() and not (format.name == "zarr" and is_zarr_array(each)):
+            what = "a group of zarr arrays" if is_zarr(each) and not is_zarr_array(each) else "a folder"
+            raise ValueError(f"{each} is {what}, and will not be replaced: choose another name.")
+    return outputs
+
+
+def numbered_path(path: Path, index: tuple[int, ...], planes: tuple[int, ...]) -> Path:
+    digits = max(3, len(str(max(planes, default=1) - 1)))
+    return path.with_stem(path.stem + "".join(f"_{at:0{digits}}" for at in index))

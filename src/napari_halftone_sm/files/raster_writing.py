@@ -1,0 +1,78 @@
+"""Writing PNG, BMP and GIF, and samples without a header."""
+
+import math
+import struct
+from typing import IO, Any
+
+import numpy as np
+from PIL import Image, PngImagePlugin
+
+from ..core.cautions import warn
+from ..core.progress import Report
+from .containers import BMP_MARK, with_png_chunks
+from .indexed import as_rgb, indices_of
+from .picture import Dpi
+from .record import KEY
+from .storing import Samples
+
+GRAYS = np.arange(256, dtype=np.uint8)
+
+
+def write_png(file: IO[bytes], samples: Samples, dpi: Dpi | None, text: str | None) -> None:
+    if samples.dtype == np.uint16 and samples.channels > 1:  # beyond Pillow
+        import imagecodecs
+
+        chunks = {b"pHYs": struct.pack(">IIB", *(round(value / 0.0254) for value in dpi), 1)} if dpi else {}
+        chunks |= {b"tEXt": f"{KEY}\0{text}".encode()} if text else {}
+        file.write(with_png_chunks(imagecodecs.png_encode(np.ascontiguousarray(samples[()])), chunks))
+        return
+    texts = PngImagePlugin.PngInfo()
+    if text:
+        texts.add_text(KEY, text)
+    _image(samples[()], samples.table).save(file, "PNG", dpi=dpi, pnginfo=texts)
+
+
+def write_bmp(file: IO[bytes], samples: Samples, dpi: Dpi | None, text: str | None) -> None:
+    table = samples.table
+    if table is not None and len(table) == 2:  # Pillow takes a table of black and white to mean one bit a pixel
+        table = table[[0, 1, 1, 1]]
+    _image(samples[()], table).save(file, "BMP", dpi=dpi or (0, 0))
+    if text:
+        file.write(BMP_MARK + text.encode())
+
+
+def write_gif(file: IO[bytes], samples: Samples, text: str | None) -> None:
+    plane, table = samples[()], samples.table
+    if plane.ndim == 3:
+        image = _fewest_colours(plane)
+    else:
+        image = _image(plane, GRAYS[[0, 255]] if plane.dtype == bool else GRAYS if table is None else table)
+    image.save(file, "GIF", optimize=False, interlace=False, **({"comment": text} if text else {}))
+
+
+def write_raw(file: IO[bytes], samples: Samples, is_packed: bool, report: Report) -> None:
+    """Write the rows from the top. Packed pixels have the leftmost in the top bits, and each row fills whole bytes."""
+    count = 2 if samples.dtype == bool else 256 if samples.table is None or not is_packed else len(samples.table)
+    bits = 2 ** math.ceil(math.log2((count - 1).bit_length()))
+    for band in samples.bands(report):
+        if bits < 8:
+            stream = band.astype(np.uint8)[..., None] >> np.arange(bits, dtype=np.uint8)[::-1] & 1
+            band = np.packbits(stream.reshape(len(band), -1), axis=1)
+        file.write(band.tobytes())
+
+
+def _image(plane: Any, table: np.ndarray | None) -> Any:
+    if table is None:
+        return Image.fromarray(plane)
+    image = Image.fromarray(plane.astype(np.uint8, copy=False))
+    image.putpalette(as_rgb(table).tobytes())
+    return image
+
+
+def _fewest_colours(rgb: np.ndarray) -> Any:
+    image = Image.fromarray(rgb)
+    if (counted := image.getcolors(256)) is None:
+        warn("A GIF holds this picture reduced to 256 colours. A PNG keeps them all.")
+        return image.quantize(256)
+    table = np.array(sorted(colour for _, colour in counted), np.uint8)
+    return _image(indices_of(rgb, table), table)

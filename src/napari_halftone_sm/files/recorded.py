@@ -1,0 +1,74 @@
+"""Giving a decoded picture what its record says of it, as far as the pixels bear that out."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..arrays.sources import is_lazy
+from .geometry import tidy_dpi
+from .indexed import indices_of
+from .layout import Layout, tones_of
+from .picture import Picture
+from .record import Notes, halftone_options
+
+
+def as_recorded(picture: Picture, notes: Notes, holds_indices: bool = False) -> Picture:
+    """``holds_indices`` says that the data are indices into the record's table, and not the colours in it."""
+    data, layout = picture.data, notes.layout
+    shape = data.shape[: data.ndim - (picture.channel_axis is not None)]
+    stacking = notes.pages if layout is None else layout.shape
+    if stacking and stacking[-2:] == shape[-2:] and math.prod(stacking) == math.prod(shape):
+        data, shape = data.reshape(stacking + data.shape[len(shape) :]), stacking
+    if layout is None:
+        return replace(picture, data=data, record=notes.record, levels=_levels_in_format_1(data, notes))
+    if layout.shape[-2:] != shape[-2:]:
+        return picture
+    layout, channel_axis = layout.for_shape(shape), picture.channel_axis
+    if layout.table is not None:
+        data = data if holds_indices else _indices(data, channel_axis is not None, layout)
+        if data is None:
+            return picture
+        data = data.astype(bool) if len(layout.levels or ()) == 2 else data
+        channel_axis = None if layout.palette is not None else channel_axis
+    if layout.channels == 1 and channel_axis is None:
+        data, channel_axis = data[..., None], -1
+    said = {name: value for name, value in layout.given().items() if name not in ("shape", "dpi", "channels")}
+    dpi = picture.dpi or tidy_dpi(layout.dpi)
+    return replace(picture, data=data, dpi=dpi, channel_axis=channel_axis, record=notes.record, **said)
+
+
+def _levels_in_format_1(data: Any, notes: Notes) -> tuple[float, ...] | None:
+    """Format 1 stores a level's index as if it were a gray."""
+    try:
+        tones = tones_of(halftone_options(notes.record).get("levels"))
+    except (TypeError, ValueError):
+        return None
+    return tones if tones and data.dtype == np.uint8 and _glance(data).max() < len(tones) else None
+
+
+def _indices(data: Any, has_colour: bool, layout: Layout) -> Any:
+    """Find the indices from their colours. Return None where another program has changed those."""
+    table: Any = layout.table
+    if data.dtype == bool and len(layout.levels or ()) == 2:  # a format of one bit shows no tones
+        return data
+    if table.ndim == 2 and not has_colour and (table == table[:, :1]).all():
+        table = table[:, 0]
+    if data.dtype != np.uint8 or (table.ndim == 2 and (not has_colour or data.shape[-1] != 3)):
+        return None
+    if (indices := indices_of(_glance(data), table)) is None or not is_lazy(data):
+        return indices
+    meta = np.empty((0,) * indices.ndim, np.uint8)
+    return data.map_blocks(partial(_sure_indices, table=table), drop_axis=[-1] * (table.ndim == 2), meta=meta)
+
+
+def _sure_indices(shown: np.ndarray, table: np.ndarray) -> np.ndarray:
+    if (indices := indices_of(shown, table)) is None:
+        raise ValueError("The file holds colours that are not its recorded levels or inks: read it without chunk.")
+    return indices
+
+
+def _glance(data: Any) -> np.ndarray:
+    return data.blocks[tuple(count // 2 for count in data.numblocks)].compute() if is_lazy(data) else data
