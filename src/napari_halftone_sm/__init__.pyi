@@ -1,6 +1,7 @@
 from . import theory as theory
 from .api.anneal import Annealed as Annealed
 from .api.anneal import anneal as anneal
+from .api.calibrate import calibrate as calibrate
 from .api.diffuse import diffuse as diffuse
 from .api.dither import dither as dither
 from .api.fit import fit as fit
@@ -11,10 +12,13 @@ from .api.read import read as read
 from .api.restore import Restored as Restored
 from .api.restore import restore as restore
 from .api.score import score as score
+from .api.simulate import simulate as simulate
 from .api.spectrum import spectrum as spectrum
+from .api.step_chart import step_chart as step_chart
 from .api.to_gray import to_gray as to_gray
 from .api.write import write as write
 from .core.colour.palette import Palette as Palette
+from .core.devices.response import Response as Response
 from .core.eye import contrast_sensitivity as contrast_sensitivity
 from .core.eye import eye_kernel as eye_kernel
 from .core.masks import bayer_matrix as bayer_matrix

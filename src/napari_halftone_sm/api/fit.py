@@ -94,7 +94,7 @@ def fit(
     >>> fit(np.zeros((300, 400)), "2in", dpi=100).shape
     (150, 200)
     """
-    from ..arrays.resizing import resize_lazily, resize_plane  # brings SciPy
+    from ..arrays.resizing import resize_lazily, resize_plane, rows_of  # brings SciPy
 
     grid, stack = as_grid(shape, dpi), Stack(image, **{"per_channel": True, **tone})
     placement = place(stack.plane_shape, grid, mode, pixel_aspect)
@@ -109,12 +109,8 @@ def fit(
     check_fits(4 * int(np.prod(result_shape, dtype=float)), result_shape)
     result = np.full(result_shape, margin_tone, np.float32)
     for index, report in stack.each_plane(progress):
-        resize_plane(partial(_rows_of, stack, index), placement, result[index], report)
+        resize_plane(partial(rows_of, stack, index), placement, result[index], report)
     return stack.as_given(result)
-
-
-def _rows_of(stack: Stack, index: tuple[int, ...], rows: slice) -> np.ndarray:
-    return stack.tone(index, (rows,))
 
 
 def _holds_dots(stack: Stack) -> bool:

@@ -10,9 +10,14 @@ from ..core.devices.grids import Placement
 from ..core.devices.resampling import Axis, Resampler
 from ..core.parallel import spans
 from ..core.progress import Progress, Report
+from .stack import Stack
 
 STRIP_PIXELS = 1 << 20
 CHUNK = 1024
+
+
+def rows_of(stack: Stack, index: tuple[int, ...], rows: slice) -> np.ndarray:
+    return stack.tone(index, (rows,))
 
 
 def resize_plane(read: Callable[[slice], np.ndarray], placement: Placement, out: np.ndarray, report: Report) -> None:

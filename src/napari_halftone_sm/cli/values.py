@@ -4,12 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..api.calibrate import calibrate
 from ..api.to_gray import to_gray
 from ..arrays.stack import marked
 from ..arrays.thresholds import mask_of_file
 from ..core import checks
 from ..core.eye import EYES
 from ..core.masks import MASK_SIZES
+from ..files.measurements import read_dot_table
 from ..files.picture import Picture
 
 Read = Callable[[str], Picture]
@@ -49,6 +51,9 @@ def _region(text: str, read: Read) -> Any:
 
 
 READERS = {
+    "size": Reader("a size", lambda text, _: text),
+    "response": Reader("a CSV file of the patches, or a scan of the chart", lambda text, _: calibrate(text)),
+    "dot-table": Reader("a CSV file", lambda text, _: read_dot_table(text)),
     "eye": Reader("a name with parameters, as gaussian:sigma=2,rho=0.3; or an image file", _eye),
     "mask": Reader("an image file", _mask),
     "region": Reader("an image file, nonzero within the region", _region),

@@ -37,7 +37,7 @@ def test_a_measured_table_is_scaled_and_completed_by_symmetry():
     measured[[1, 4, 64, 2]] = np.nan
     np.testing.assert_allclose(ink.measured_table(measured), ink.disc_table(0.8), atol=1e-4)
     measured[256] = np.nan
-    with pytest.raises(ValueError, match="000000001"):
+    with pytest.raises(ValueError, match="100000000"):
         ink.measured_table(measured)
 
 

@@ -64,7 +64,9 @@ def measured_table(values: Any) -> np.ndarray:
     forms = table[_symmetric_forms()].astype(np.float64)
     counts = np.isfinite(forms).sum(axis=0)
     if not counts.all():
-        raise ValueError(f"dot_table has no value for pattern {counts.argmin():09b}, nor for it turned or mirrored.")
+        raise ValueError(
+            f"dot_table has no value for pattern {_spelled(counts.argmin())}, nor for it turned or mirrored."
+        )
     table = np.where(np.isfinite(table), table, np.sum(forms, axis=0, where=np.isfinite(forms)) / counts)
     paper, solid = table[0], table[-1]
     if paper <= solid:
@@ -75,7 +77,7 @@ def measured_table(values: Any) -> np.ndarray:
     tones = (table - solid) / (paper - solid)
     if (stray := np.abs(tones - 0.5)).max() > 0.5 + TABLE_SLACK:
         raise ValueError(
-            f"dot_table gives {table[stray.argmax()]:g} for pattern {stray.argmax():09b}, far outside its solid "
+            f"dot_table gives {table[stray.argmax()]:g} for pattern {_spelled(stray.argmax())}, far outside its solid "
             f"({solid:g}) and paper ({paper:g})."
         )
     return tones.astype(np.float32)
@@ -91,6 +93,11 @@ def patterns_of(halftone: np.ndarray, wraps: bool = False) -> np.ndarray:
 def printed(halftone: np.ndarray, table: np.ndarray, wraps: bool = False) -> np.ndarray:
     """Return the tone of each pixel of the print."""
     return table[patterns_of(halftone, wraps)]
+
+
+def _spelled(pattern: Any) -> str:
+    """Return the nine pixels in reading order."""
+    return f"{pattern:09b}"[::-1]
 
 
 def _symmetric_forms() -> np.ndarray:

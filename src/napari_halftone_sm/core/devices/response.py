@@ -12,6 +12,7 @@ LEAST_SMOOTHED = 6  # fewer patches cannot tell noise from the curve's own shape
 MOST_KNOTS = 256
 SAMPLES = 1025
 ASKED_SCALES = (1, 100, 255, 65535)
+LEAST_OF_SCALE = 0.85
 LEAST_CONTRAST = 0.05  # of the lightest patch
 MOST_DISORDER = 0.08  # RMS distance from the nearest rising curve, as a share of the range
 MOST_REVERSAL = 0.15
@@ -76,8 +77,11 @@ def smooth_response(response: Any) -> SmoothResponse:
 
 def checked_response(response: Any) -> Response:
     """Return the pair as float arrays, with ``asked`` from 0 to 1."""
+    is_in_columns = getattr(response, "shape", ())[1:] == (2,) and len(response) > 2
     try:
-        asked, measured = (np.array(part, np.float64) for part in response)
+        asked, measured = (
+            np.array(part, np.float64) for part in (np.transpose(response) if is_in_columns else response)
+        )
     except (TypeError, ValueError):
         raise ValueError(
             "response must be a pair (asked, measured) of two lists of numbers, such as ht.calibrate returns."
@@ -90,8 +94,8 @@ def checked_response(response: Any) -> Response:
         raise ValueError(f"response holds NaN or infinity, at patch {missing.argmax() + 1}: leave that patch out.")
     if (count := len(np.unique(asked))) < LEAST_PATCHES:
         raise ValueError(f"response needs at least {LEAST_PATCHES} different asked tones, not {count}.")
-    scale = 1 if asked.max() <= 1 + 1e-6 else asked.max()
-    if asked.min() < -1e-6 or scale not in ASKED_SCALES:
+    scale = next((full for full in ASKED_SCALES if asked.max() <= full + 1e-6), np.inf)
+    if asked.min() < -1e-6 or (scale > 1 and asked.max() < LEAST_OF_SCALE * scale):
         raise ValueError(
             "The asked tones of response must run from 0 (black) to 1, 100, 255 or 65535 (white), not from "
             f"{asked.min():g} to {asked.max():g}."
