@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..arrays.sources import as_array
 from ..arrays.stack import Stack, ToneOptions
 from ..core.cautions import warn
 from ..core.devices.chart import asked_tones
@@ -62,8 +63,10 @@ def as_response(source: Any, progress: Report | None = None, **tone: Unpack[Tone
         if Path(source).suffix.lower() in TABLE_SUFFIXES and not Path(source).is_dir():
             return read_response(source)
         source = read(source)
-    elif isinstance(source, tuple | list | dict) or np.isscalar(source) or _is_table(source):
+    if isinstance(source, tuple | list | dict) or np.isscalar(source):
         return source
+    if _is_table(values := source if isinstance(source, np.ndarray) else as_array(source, "source")):
+        return np.asarray(values)
     stack = Stack(source, "source", **tone)
     if stack.per_channel:
         raise ValueError("A response is one curve, so per_channel does not apply: calibrate one channel at a time.")
@@ -95,6 +98,5 @@ def _is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def _is_table(source: Any) -> bool:
-    shape = getattr(source, "shape", None)
-    return shape is not None and (len(shape) < 2 or (len(shape) == 2 and min(shape) <= 2))
+def _is_table(values: Any) -> bool:
+    return values.ndim < 2 or (values.ndim == 2 and min(values.shape) <= 2)

@@ -1,5 +1,6 @@
 """``simulate``."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any
 
@@ -17,12 +18,15 @@ from ..core.devices.ink import ink_table, printed
 from ..core.devices.response import smooth_response
 from ..core.eye import as_eye
 from ..core.progress import Report, part_of
+from ..files.record import halftone_options
 from .calibrate import as_response
 from .declarations import Option, declared
 from .options import EXPERT, Axis, Eye
 from .palette import palette as as_palette
 from .print_options import DotRadius, DotTable, ResponseCurve
 
+# An option that is given replaces all the recorded ones of its group.
+DEVICE_OPTIONS = (("palette", "levels"), ("dot_radius", "dot_table"), ("frames",), ("response",), ("boundary",))
 WORKING_BYTES = 12
 MOST_LIKELY_INDEX = 63
 
@@ -106,6 +110,17 @@ def simulate(
         return stack.as_given(tone)
     is_after_frames = frames is not None and stack.channel_axis > tone.ndim - 3
     return np.moveaxis(tone, 0, stack.channel_axis - is_after_frames)
+
+
+def recorded_device(record: Mapping[str, Any] | None, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return ``simulate``'s options: those that are given, and for the rest the device that a halftone was made for.
+
+    The eye is left to the caller, since it may stand for a viewer and not for the device.
+    """
+    chosen = {name: value for name, value in given.items() if value is not None or name == "channel_axis"}
+    recorded = halftone_options(record)
+    groups = (group for group in DEVICE_OPTIONS if not chosen.keys() & group)
+    return {name: recorded[name] for group in groups for name in group if recorded.get(name) is not None} | chosen
 
 
 def _level_tones(levels: Any) -> np.ndarray | None:

@@ -11,13 +11,14 @@ from ..core import checks
 from ..core.devices.chart import STEP_LIMITS, draw_chart
 from ..core.devices.grids import as_grid, place
 from .anneal import anneal
-from .declarations import Option, declared
+from .declarations import Declared, Option, declared, options_of
 from .diffuse import diffuse
 from .dither import dither
 from .fit import Dpi, Shape
 
 CHART_SHAPE = (600, 800)
 METHODS: dict[str, Callable[..., Any]] = {"anneal": anneal, "dither": dither, "diffuse": diffuse}
+NOT_FOR_A_CHART = ("palette", "gamut", "region", "start", "steady", "vary_planes")
 PLAIN_TONE: dict[str, Any] = {"in_range": None, "invert": False, "gamma": 1, "linear": False}
 
 
@@ -66,5 +67,12 @@ def step_chart(
         return chart
     if changes := [name for name, plain in PLAIN_TONE.items() if not np.array_equal(options.get(name, plain), plain)]:
         raise ValueError(f"{changes[0]} would change the chart's tones, which calibrate relies on: leave it out.")
+    if unfit := [name for name in ("palette", "region") if options.get(name) is not None]:
+        raise ValueError(f"A step chart is gray, and all of it counts: leave out {unfit[0]}.")
     halftone_of = method if callable(method) else METHODS[checks.one_of("method", method, METHODS)]
     return as_array(halftone_of(chart, **options))
+
+
+def method_options(method: str) -> dict[str, Declared]:
+    """Return the options of a method that mean something for a chart."""
+    return {name: each for name, each in options_of(METHODS[method]).items() if name not in NOT_FOR_A_CHART}

@@ -2,11 +2,12 @@
 
 import typer
 
-from . import anneal, dither, restore, spectrum
+from . import anneal, calibrate, chart, dither, fit, restore, simulate, spectrum
 from .commands import application
 
-COMMANDS = {each.name: each for each in (anneal.COMMAND, dither.COMMAND, restore.COMMAND, spectrum.COMMAND)}
+COMMANDS = {each.COMMAND.name: each.COMMAND for each in (anneal, dither, restore, spectrum, fit, simulate, calibrate)}
 app = application(COMMANDS.values())
+chart.add_to(app)
 
 
 def main() -> None:

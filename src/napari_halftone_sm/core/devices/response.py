@@ -52,6 +52,11 @@ class SmoothResponse:
     def correction(self) -> ToneCurve:
         return inverse_of(self.asked, self.shown)
 
+    @property
+    def summary(self) -> str:
+        bend = np.abs(self.shown - self.asked).max()
+        return f"a gray of 50% shows as {self.shown[SAMPLES // 2]:.0%}, and the curve is up to {bend:.1%} off straight"
+
 
 def smooth_response(response: Any) -> SmoothResponse:
     """Fit a rising curve to ``(asked, measured)``, or raise a ``ValueError`` that says why none fits."""

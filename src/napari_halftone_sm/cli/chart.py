@@ -1,0 +1,64 @@
+"""``napari-halftone chart``, which has no input and so is no batch."""
+
+import inspect
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..api.declarations import Declared, Option, options_of
+from ..api.read import read
+from ..api.step_chart import METHODS, method_options, step_chart
+from ..api.write import write
+from ..core.devices.grids import as_grid
+from ..files.record import make_record
+from .commands import FILES
+from .flags import flag_of, parameter
+from .terminal import terminal
+from .values import READERS
+
+METHOD = Option("Method", "Choose the one that your pictures will get, or none for gray.", choices=(*METHODS, "none"))
+OWN = {"method": Declared("method", str, False, "anneal", METHOD)} | options_of(step_chart)
+# Unset, so that only the flags that were given go to the method.
+OF_METHODS = {
+    name: each._replace(default=None, is_optional=True)
+    for method in METHODS
+    for name, each in method_options(method).items()
+}
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.", rich_help_panel="Files")]
+
+
+def chart(output: Path, force: bool, compression: str, method: str, **values: Any) -> None:
+    """Make a step chart to print or show. Give it the method and options of your pictures, and calibrate its scan."""
+    OWN["method"].checked(method)
+    own = {name: values.pop(name) for name in options_of(step_chart)}
+    options = {name: _parsed(name, value) for name, value in values.items() if value is not None}
+    if unused := [name for name in options if method not in METHODS or name not in method_options(method)]:
+        raise ValueError(f"--{unused[0].replace('_', '-')} is not an option of --method {method}.")
+    if os.path.lexists(output) and not force:
+        raise ValueError(f"{output} exists: add --force to replace it.")
+    if method in METHODS:
+        with terminal() as (report, _):
+            picture = step_chart(method, **own, **options, progress=report)
+        record = make_record(method, "halftone", options)
+    else:
+        picture, record = step_chart(None, **own), None
+    output.parent.mkdir(parents=True, exist_ok=True)
+    write(output, picture, dpi=as_grid(own["shape"], own["dpi"]).dpi, record=record, compression=compression)
+    typer.echo(f"{output}: {own['steps']} steps on {picture.shape[-1]} x {picture.shape[-2]} pixels", err=True)
+
+
+def _parsed(name: str, value: Any) -> Any:
+    if name == "size" and isinstance(value, float) and value.is_integer():
+        return int(value)
+    reader = READERS.get(OF_METHODS[name].option.kind)
+    return reader.parse(value, read) if reader and isinstance(value, str) else value
+
+
+def add_to(app: typer.Typer) -> None:
+    flags = map(flag_of, (*OWN.values(), *OF_METHODS.values(), FILES["force"], FILES["compression"]))
+    signature = inspect.Signature([parameter("output", Output), *flags])
+    chart.__signature__ = signature  # type: ignore[attr-defined]
+    chart.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
+    app.command()(chart)

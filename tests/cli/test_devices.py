@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+import napari_halftone_sm as ht
+
+
+def test_fit_writes_tone_at_the_asked_resolution(command, photo):
+    assert command("fit in.png -o out.tif --shape 1x0.5in --dpi 100 --mode cover")[0] == 0
+    fitted = ht.read("out.tif")
+    assert fitted.dpi == (100, 100) and np.array_equal(fitted.data, ht.fit(photo, (50, 100), mode="cover"))
+    ht.write("red.png", np.full((8, 8, 3), (255, 0, 0), np.uint8))
+    assert command("fit red.png -o wide.tif --shape 8x4")[0] == 0
+    assert ht.to_gray(ht.read("wide.tif"), per_channel=True)[0, 1:3].tolist() == [[1, 1, 1], [1, 0, 0]]
+
+
+def test_a_chart_is_made_by_the_chosen_method_and_measured_to_csv(command):
+    assert (
+        command("chart -o chart.png --method dither --mask clustered --size 6 --steps 11 --shape 4x3in --dpi 150")[0]
+        == 0
+    )
+    chart = ht.read("chart.png")
+    assert chart.dpi == (150, 150)
+    assert np.array_equal(chart.data, ht.step_chart("dither", mask="clustered", size=6, steps=11, shape=(450, 600)))
+    ht.write("scan.tif", ht.simulate(chart, dot_radius=0.9, eye="gaussian"))
+    code, said = command("calibrate scan.tif -o laser.csv")
+    assert code == 0 and "50% shows as" in said
+    np.testing.assert_allclose(ht.calibrate("laser.csv"), ht.calibrate("scan.tif"), atol=1e-6)
+
+
+def test_simulate_takes_the_device_from_the_file_unless_told(command, photo):
+    dots = ht.dither(photo)
+    ht.write("dots.png", dots, record={"function": "dither", "role": "halftone", "options": {"dot_radius": 0.8}})
+    for flags, options in [("", {"dot_radius": 0.8}), ("--dot-radius 1 --eye box", {"dot_radius": 1, "eye": "box"})]:
+        assert command(f"simulate dots.png -o seen.tif --force {flags}")[0] == 0
+        assert np.array_equal(ht.read("seen.tif").data, ht.simulate(dots, **options))
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("fit in.png -o out.tif --shape a4", "dpi"),
+        ("chart -o in.png --method none", "--force"),
+        ("chart -o out.png --method diffuse --quality best", "--quality is not an option"),
+        ("calibrate in.png -o out.csv", "No step chart"),
+    ],
+)
+def test_a_mistake_is_explained(command, line, cause):
+    code, said = command(line)
+    assert code == 2 and cause in said
