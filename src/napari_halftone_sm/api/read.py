@@ -1,6 +1,7 @@
 """``read``."""
 
 import os
+from pathlib import Path
 from typing import IO, Annotated
 
 from ..files import reading, streams
@@ -40,7 +41,7 @@ def read(
     Parameters
     ----------
     path : path or binary stream
-        A stream is read whole, from where it stands.
+        A stream or a pipe is read whole, from where it stands.
 
     Raises
     ------
@@ -49,7 +50,7 @@ def read(
     OSError
         If it cannot be opened.
     """
-    if isinstance(path, str | os.PathLike):
+    if isinstance(path, str | os.PathLike) and not Path(path).is_fifo():
         return reading.read(path, max_pixels=max_pixels, chunk=chunk)
     with streams.as_file(path) as file:
         picture = reading.read(file, max_pixels=max_pixels)

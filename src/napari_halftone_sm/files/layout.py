@@ -1,8 +1,7 @@
 """What a file says of its own array and most formats have no field for: its axes, and what its indices mean."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -38,8 +37,10 @@ class Layout:
     def with_axes(self, shape: tuple[int, ...], change: Callable[[tuple, Any], tuple]) -> "Layout":
         """Change each tuple that has an entry for each axis. ``change`` also gets the entry of an unknown axis."""
         blanks = {"scale": 1.0, "units": "pixel", "axis_names": ""}
-        changed = {name: change(value, blanks[name]) for name, value in self.given().items() if name in blanks}
-        return Layout(**(self.given() | changed | {"shape": shape}))
+        changed: dict[str, Any] = {
+            name: change(value, blanks[name]) for name, value in self.given().items() if name in blanks
+        }
+        return replace(self, shape=shape, **changed)
 
     def for_shape(self, shape: tuple[int, ...]) -> "Layout":
         """Return the layout of another stack of the same pictures, of whose leading axes nothing is known."""
@@ -90,7 +91,7 @@ def tones_of(levels: Any) -> tuple[float, ...] | None:
 
 
 def _step(value: Any) -> float:
-    if math.isclose(step := checks.number("scale", value), 0):
+    if (step := checks.number("scale", value)) == 0:
         raise ValueError("scale must not be 0 on any axis.")
     return step
 

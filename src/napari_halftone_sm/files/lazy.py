@@ -1,6 +1,5 @@
 """Dask arrays that read from disk, and finding the files behind any dask array."""
 
-import os
 import platform
 import uuid
 from collections.abc import Iterator
@@ -64,13 +63,16 @@ class Stamp:
 def paths_behind(data: Any) -> Iterator[Path]:
     """Yield the files and stores that a dask array has yet to read, as far as its graph shows them."""
     for layer in data.dask.layers.values():
-        if layer.is_materialized():
-            for node in layer.values():
-                yield from _paths_of(getattr(node, "value", node))
+        # An array is a node of the graph, or is written into each task of a layer.
+        inlined = [argument for argument, _ in getattr(layer, "indices", ())]
+        for node in inlined or (layer.values() if layer.is_materialized() else ()):
+            yield from _paths_of(getattr(node, "value", node))
 
 
 def _paths_of(source: Any) -> Iterator[Path]:
     if isinstance(source, OnDisk):
         yield from source.paths
-    elif (root := getattr(getattr(source, "store", None), "root", None)) and isinstance(root, os.PathLike):  # zarr
-        yield Path(root, source.path)
+    elif hasattr(source, "store_path"):  # a zarr array, in zarr's own kind of folder or in fsspec's
+        root = getattr(source.store, "root", None) or getattr(source.store, "path", None)
+        if root is not None and Path(root).exists():
+            yield Path(root, source.path)

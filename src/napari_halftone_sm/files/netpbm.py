@@ -1,5 +1,6 @@
 """PBM, PGM, PPM, PAM and PFM. A file is a stream of pictures, each a text header and then its samples."""
 
+import itertools
 import math
 import re
 from pathlib import Path
@@ -76,7 +77,7 @@ def _header(raw: bytes, magic: bytes, at: int) -> Header:
 
     top: float
     if magic == b"P7":
-        named = {name: field() for name in iter(field, b"ENDHDR")}
+        named = dict(itertools.pairwise(iter(field, b"ENDHDR")))  # a tuple type may be several words
         height, width, depth, top = (number(named.get(name)) for name in (b"HEIGHT", b"WIDTH", b"DEPTH", b"MAXVAL"))
         tuple_type = named.get(b"TUPLTYPE", b"")
     else:
@@ -90,10 +91,8 @@ def _header(raw: bytes, magic: bytes, at: int) -> Header:
 
 def _binary(raw: bytes, header: Header) -> tuple[np.ndarray, int]:
     height, width, _ = header.shape
-    if header.magic in FLOATS:
-        dtype = np.dtype("<f4" if header.top < 0 else ">f4")
-    else:
-        dtype = np.dtype(">u2" if header.top > 255 else "u1")
+    float_code, whole_code = "<f4" if header.top < 0 else ">f4", ">u2" if header.top > 255 else "u1"
+    dtype = np.dtype(float_code if header.magic in FLOATS else whole_code)
     count = height * -(-width // 8) if header.magic == b"P4" else math.prod(header.shape)
     start, size = header.end, count * dtype.itemsize
     # Programs on Windows end the header with two characters, where the format allows one.

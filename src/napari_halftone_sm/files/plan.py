@@ -72,10 +72,10 @@ class Settings:
 
 
 class Output(NamedTuple):
-    """One file: the index of its part of the array, and its ink if it is a plate."""
+    """One file: its index on the leading axes if each plane has a file, and its ink if it is a plate."""
 
     path: Path
-    index: tuple[int, ...]
+    plane: tuple[int, ...]
     ink: int | None = None
 
 
@@ -105,9 +105,11 @@ def plan(path: Path, data: Any, settings: Settings) -> Plan:
     format = FORMATS[checks.one_of(f"The suffix of {path}", path.suffix.lower(), FORMATS)]
     data, has_colour, layout = _arranged(data, settings)
     _check_combination(path, format, settings, data, has_colour, layout)
+    if settings.packing != "bits" and len(layout.levels or ()) == 2:  # the device wants on and off, not their tones
+        layout = replace(layout, levels=None)
     if settings.packing == "frames":
         data, has_colour = packed(data, settings.order, silent), True
-        layout = replace(layout.for_shape(data.shape[:-1]), levels=None, channels=None)
+        layout = replace(layout.for_shape(data.shape[:-1]), channels=None)
         settings = replace(settings, record=settings.record and {**settings.record, "role": "frames"})
     dpi = _resolution(path, format, settings.dpi, layout)
     return Plan(path, format, settings, data, has_colour, layout, dpi, _outputs(path, format, settings, layout))

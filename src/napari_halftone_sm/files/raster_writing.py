@@ -24,7 +24,7 @@ def write_png(file: IO[bytes], samples: Samples, dpi: Dpi | None, text: str | No
 
         chunks = {b"pHYs": struct.pack(">IIB", *(round(value / 0.0254) for value in dpi), 1)} if dpi else {}
         chunks |= {b"tEXt": f"{KEY}\0{text}".encode()} if text else {}
-        file.write(with_png_chunks(imagecodecs.png_encode(np.ascontiguousarray(samples[()])), chunks))
+        file.write(with_png_chunks(bytes(imagecodecs.png_encode(np.ascontiguousarray(samples[()]))), chunks))
         return
     texts = PngImagePlugin.PngInfo()
     if text:

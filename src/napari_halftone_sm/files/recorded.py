@@ -24,8 +24,8 @@ def as_recorded(picture: Picture, notes: Notes, holds_indices: bool = False) -> 
         data, shape = data.reshape(stacking + data.shape[len(shape) :]), stacking
     if layout is None:
         return replace(picture, data=data, record=notes.record, levels=_levels_in_format_1(data, notes))
-    if layout.shape[-2:] != shape[-2:]:
-        return picture
+    if layout.shape[-2:] != shape[-2:]:  # another program has cropped or resized it
+        return replace(picture, levels=layout.levels, palette=layout.palette) if holds_indices else picture
     layout, channel_axis = layout.for_shape(shape), picture.channel_axis
     if layout.table is not None:
         data = data if holds_indices else _indices(data, channel_axis is not None, layout)

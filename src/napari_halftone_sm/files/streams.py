@@ -1,10 +1,11 @@
 """Reading from and writing to a binary stream. Most formats need to seek, so both go through a temporary folder."""
 
 import io
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,9 +13,11 @@ JOINABLE_SUFFIXES = (".pbm", ".pgm", ".ppm", ".bin")
 
 
 @contextmanager
-def as_file(stream: IO[bytes]) -> Iterator[Path]:
-    _check_is_binary(stream, "read")
-    with _temporary("The input") as path:
+def as_file(source: str | os.PathLike[str] | IO[bytes]) -> Iterator[Path]:
+    """Yield a copy of what a stream or a named pipe holds."""
+    opened = Path(source).open("rb") if isinstance(source, str | os.PathLike) else nullcontext(source)  # noqa: SIM115
+    with opened as stream, _temporary("The input") as path:
+        _check_is_binary(stream, "read")
         with path.open("wb") as file:
             shutil.copyfileobj(stream, file)
         yield path

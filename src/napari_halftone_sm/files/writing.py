@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..arrays.memory import check_fits
-from ..arrays.ranges import Extent, extent_of
+from ..arrays.ranges import Extent, extent_of, is_zeros_and_ones
 from ..arrays.sources import is_lazy
 from ..core.cautions import warn
 from ..core.progress import Progress, Report, part_of
@@ -51,8 +51,12 @@ def _write_zarr(plan: Plan, draft: Path, report: Report) -> None:
     from .zarr_writing import write_zarr
 
     data, names = plan.data, plan.layout.axis_names
-    if data.dtype == bool and plan.settings.packing == "bytes" and plan.layout.table is None:
-        data = dots_as_bytes(data)
+    if (
+        plan.settings.packing == "bytes"
+        and plan.layout.table is None
+        and (data.dtype == bool or is_zeros_and_ones(data))
+    ):
+        data = dots_as_bytes(data.astype(bool))
     store, extent = write_zarr(draft, data, plan.has_colour, report, names and (*names, *["rgb"] * plan.has_colour))
     text = _text(plan, borne_out(plan, extent), ())
     store.attrs.update({"dpi": plan.dpi, "channel_axis": -1 if plan.has_colour else None, record.KEY: text})
@@ -70,7 +74,7 @@ def _write_files(plan: Plan, drafts: list[Path], report: Report) -> None:
         step(Progress(0.0, "writing"))
         if output.ink is not None:
             samples = plate(plan, source, output.ink)
-        _write_file(plan, draft, samples.part(output.index), _text(plan, layout, output.index), step)
+        _write_file(plan, draft, samples.part(output.plane), _text(plan, layout, output.plane), step)
 
 
 def _computed(plan: Plan, scratch: Path, report: Report) -> tuple[Any, Extent, Report]:
@@ -108,11 +112,11 @@ def _write_file(plan: Plan, draft: Path, samples: Samples, text: str | None, rep
 def _text(plan: Plan, layout: Layout, index: tuple[int, ...]) -> str | None:
     """Return the JSON for one file. Formats that go to devices get no more of it than they need."""
     name, settings = plan.format.name, plan.settings
-    layout, made = layout.for_shape(layout.shape[len(index) :]), settings.record and dict(settings.record)
+    layout, made = layout.for_shape(layout.shape[len(index) :]), dict(settings.record or {})
     if name == "BMP" and (layout.table is None or settings.packing != "bits"):
         return None
     if name == "Netpbm":
-        made = None
+        made = {}
     elif made and settings.plates:
         made["role"] = "plate"
     layout = replace(layout, dpi=plan.dpi) if name == "GIF" else layout
@@ -123,7 +127,7 @@ def _text(plan: Plan, layout: Layout, index: tuple[int, ...]) -> str | None:
 
 def _warn_of_leftovers(plan: Plan) -> None:
     """A device that loads every numbered file in a folder would take an older, longer run's for this one's."""
-    if (last := plan.outputs[-1]).index and last.ink is None:
-        following = numbered_path(plan.path, (*last.index[:-1], last.index[-1] + 1), plan.layout.shape[:-2])
+    if (last := plan.outputs[-1]).plane and last.ink is None:
+        following = numbered_path(plan.path, (*last.plane[:-1], last.plane[-1] + 1), plan.layout.shape[:-2])
         if following.exists():
             warn(f"{following.name} is left from before: this stack ends at {last.path.name}.")

@@ -9,7 +9,9 @@ from .inks import HEX, NAME_WORDS, SEEN_WORDS, SENT_WORDS, Colour, Ink, colour_i
 
 SENT_IN_NAME = re.compile(r"(.*?)\s*\(sent (#[0-9a-fA-F]{6})\)")
 # A colour with a slip in it, such as #12345g, must not pass for a comment.
-COMMENT = re.compile(r"""\s*"?(;(?![;\s]*[#\d])|//|#(?![0-9a-fA-F]{3}\b|(?=\w*\d)\w+|[0-9a-fA-F]{5}))""")
+COMMENT = re.compile(r"""\s*"?(//|#(?![0-9a-f]{3}\b|\w*\d|[0-9a-f]{5}|(.)\2\2))""", re.IGNORECASE)
+# Only in a file without a heading: in a table these may be a name, or an empty first cell.
+LOOSE_COMMENT = re.compile(r"^\s*;[^;]*$|\s+(//|# ).*")
 CHANNELS = {"r": 0, "red": 0, "g": 1, "green": 1, "b": 2, "blue": 2, "a": 3, "alpha": 3}
 PLACE_WORDS = frozenset(("index", "idx", "no", "nr", "number"))
 EXAMPLES = "such as #c8140a or 200, 20, 10"
@@ -36,21 +38,22 @@ def gimp_inks(path: Path, text: str) -> list[Ink]:
 
 def jasc_inks(path: Path, text: str) -> list[Ink]:
     """After its mark come a version and a count."""
-    _, _, counted, *rows = [*parse_rows(text, path), *[Row(1, [""])] * 2]
-    inks = [_unheaded(path, row, False) for row in rows[:-2]]
-    if as_number(counted.cells[0]) != len(inks):
-        raise error_at(path, counted.line, f"the count is {counted.cells[0]!r}, but {len(inks)} colours follow")
+    rows = parse_rows(text, path)
+    inks = [_unheaded(path, row, False) for row in rows[3:]]
+    if inks and as_number(count := rows[2].cells[0]) != len(inks):
+        raise error_at(path, rows[2].line, f"the count is {count!r}, but {len(inks)} colours follow")
     return inks
 
 
 def table_inks(path: Path, text: str) -> list[Ink]:
     lines = ["" if COMMENT.match(line) and not _is_numbered_heading(line) else line for line in text.split("\n")]
-    rows = parse_rows("\n".join(re.sub(r"\s+(//|# ).*", "", line) for line in lines), path)
+    rows = parse_rows("\n".join(lines), path)
     for at, row in enumerate(rows):
-        if columns := _columns(row.cells):
-            return [_headed(path, each, columns) for each in rows[at + 1 :] if each.cells != row.cells]
         if _holds_colour(row):
             break
+        if (columns := _columns(row.cells)) and not LOOSE_COMMENT.match(lines[row.line - 1]):
+            return [_headed(path, each, columns) for each in rows[at + 1 :] if each.cells != row.cells]
+    rows = parse_rows("\n".join(LOOSE_COMMENT.sub("", line) for line in lines), path)
     if len(rows) == 1 and all(HEX.fullmatch(cell) for cell in rows[0].cells):
         rows = [Row(rows[0].line, [cell]) for cell in rows[0].cells]
     if rows and len(rows[0].cells) > 2 and not re.search(r"\d", "".join(rows[0].cells)) and not _holds_colour(rows[0]):
@@ -64,12 +67,13 @@ def _is_numbered_heading(line: str) -> bool:
 
 
 def _holds_colour(row: Row) -> bool:
-    return any(_is_colour(cell) for cell in row.cells) or sum(as_number(cell) is not None for cell in row.cells) >= 3
+    numbers = sum(as_number(cell) is not None for cell in row.cells)
+    return numbers >= 3 or any(map(_is_colour, (*row.cells, ", ".join(row.cells))))
 
 
 def _is_colour(cell: str) -> bool:
     """Three digits are a number, and three letters a word, unless they are marked as hex."""
-    return colour_in(cell) is not None and (len(cell) > 3)
+    return colour_in(cell) is not None and len(cell) > 3
 
 
 def _columns(headings: list[str]) -> dict[str, list[int]] | None:
@@ -78,7 +82,7 @@ def _columns(headings: list[str]) -> dict[str, list[int]] | None:
     for column, heading in enumerate(headings):
         words = words_of(heading)
         field = "sent" if words & SENT_WORDS else "seen"
-        if _is_colour(heading) or len(words) > 3:
+        if len(words) > 3:
             continue
         if words & PLACE_WORDS:
             found["place"].setdefault(0, column)
@@ -129,7 +133,7 @@ def _unheaded(path: Path, row: Row, is_counted: bool) -> Ink:
     numbers = [number for cell in rest if (number := as_number(cell)) is not None]
     if not colours and len(numbers) in (3, 4, 6):
         colours = [tuple(numbers[:3]), tuple(numbers[3:])] if len(numbers) == 6 else [tuple(numbers)]
-    if colours and (numbers[:1] == [] or isinstance(colours[0], tuple) or len(numbers) >= 3 or is_counted):
+    if len(numbers) >= 3:  # fewer are part of the name
         rest = [cell for cell in rest if as_number(cell) is None]
     if len(colours) not in (1, 2) or any(re.fullmatch(r"#\w+", word) for word in rest):
         came = _brief(" ".join(row.cells))

@@ -25,9 +25,8 @@ def swatch_palette(path: Path, picture: Picture, is_lossy: bool) -> Palette:
         return saved
     is_flat = _is_flat(codes) & (codes >= 0)
     has_patches = is_flat.sum() >= LEAST_FLAT_SHARE * np.count_nonzero(codes >= 0)
-    found, first, areas = np.unique(
-        codes[is_flat if has_patches else codes >= 0], return_index=True, return_counts=True
-    )
+    counted = is_flat if has_patches else codes >= 0
+    found, first, areas = np.unique(codes[counted], return_index=True, return_counts=True)
     colours = (found[:, None] >> [16, 8, 0]) & 255
     kept = np.arange(len(found))
     if is_lossy and has_patches:
@@ -38,7 +37,9 @@ def swatch_palette(path: Path, picture: Picture, is_lossy: bool) -> Palette:
     if is_lossy or len(kept) < len(np.unique(codes[codes >= 0])):
         doubt = "A JPEG does not keep colours exactly" if is_lossy else "Colours that fill no patch are left out"
         warn(f"{path.name} gives {len(kept)} inks. {doubt}.")
-    return Palette(colours[kept[np.argsort(first[kept])]])
+    rows, columns = np.divmod(np.flatnonzero(counted)[first[kept]], codes.shape[1])
+    slack = 0.6 * np.sqrt(np.median(areas[kept])) if has_patches else 0
+    return Palette(colours[kept[_reading_order(rows, columns, slack)]])
 
 
 def _codes(path: Path, picture: Picture) -> np.ndarray:
@@ -51,6 +52,14 @@ def _codes(path: Path, picture: Picture) -> np.ndarray:
         data = rounded(np.clip(np.nan_to_num(data / white_of(data.dtype)), 0, 1) * 255, np.dtype(np.uint8))
     codes = np.broadcast_to(data[..., :3], (*data.shape[:2], 3)) @ PLACE_VALUES
     return np.where(data[..., 3] == 255, codes, -1) if data.shape[-1] == 4 else codes
+
+
+def _reading_order(rows: np.ndarray, columns: np.ndarray, slack: float) -> np.ndarray:
+    """Order patches by where they begin. A label may push a patch's beginning down, by up to ``slack`` rows."""
+    lines, top = rows.copy(), -np.inf
+    for patch in np.argsort(rows):
+        lines[patch] = top = rows[patch] if rows[patch] > top + slack else top
+    return np.lexsort((rows, columns, lines))
 
 
 def _shows(codes: np.ndarray, palette: Palette) -> bool:

@@ -143,6 +143,9 @@ def planes_of(page: Any, stamp: Stamp, path: Path, recorded_table: np.ndarray | 
         counts = np.minimum(segment[0], height - segment[0] * np.arange(grid[2]))[:, None] * row_bytes * (offsets > 0)
     if offsets.min() < 0 or counts.min() < 0 or (offsets + counts).max() > stamp.size:
         raise ValueError("its pixels end early")
+    # A sparse file may leave out some segments, with neither place nor length. They are blank.
+    if ((offsets == 0) != (counts == 0)).any() or not counts.any():
+        raise ValueError("it does not say where its pixels are")
     plane = Plane(
         stamp,
         key.parent.byteorder,

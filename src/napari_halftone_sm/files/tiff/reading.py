@@ -50,8 +50,8 @@ def read_tiff(path: Path, max_pixels: int, chunk: int | None) -> Picture:
     data = data.reshape(full_shape)
     layout = layout if full_shape == array.shape else Layout(full_shape)
     dpi = first.turn.pair(dpi_of(layout.scale, layout.units) or dpi)
-    scale, units = (values and values[:-2] + first.turn.pair(values[-2:]) for values in (layout.scale, layout.units))
-    picture = Picture(data, dpi, -1 if has_colour else None, None, scale, units, layout.axis_names)
+    turned = layout.with_axes(shape, lambda values, _: values[:-2] + first.turn.pair(values[-2:]))
+    picture = Picture(data, dpi, -1 if has_colour else None, None, turned.scale, turned.units, layout.axis_names)
     return as_recorded(picture, notes, first.colour.holds_indices)
 
 

@@ -13,7 +13,7 @@ from ...core.progress import Progress, Report
 from ..indexed import as_rgb
 from ..picture import Dpi
 from ..record import TIFF_TAG
-from ..storing import Samples
+from ..storing import BAND_ROWS, Samples
 
 TILE = 512
 LARGEST_CLASSIC_BYTES = 2**32 - 2**28
@@ -31,6 +31,7 @@ def write_tiff(path: Path, samples: Samples, deflates: bool, dpi: Dpi | None, te
             shape=samples.shape,
             dtype=samples.dtype,
             tile=(TILE, TILE) if is_tiled else None,
+            rowsperstrip=None if deflates else BAND_ROWS,
             compression="zlib" if deflates else None,
             resolution=dpi,
             resolutionunit="inch" if dpi else "none",
