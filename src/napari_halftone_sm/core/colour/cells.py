@@ -14,7 +14,7 @@ from .lab import OPPONENTS, TO_XYZ, brightness
 CORNERS = 4
 THINNEST = 2e-4  # a hull thinner than the least step of 8-bit light is flat
 # How visible grain is in L, a and b.
-GRAIN = np.diag([1, 0.5, 0.5]) @ OPPONENTS @ TO_XYZ / 116
+GRAIN = np.diag([1, 0.55, 0.2]) @ OPPONENTS @ TO_XYZ / 116
 
 
 class Cells(NamedTuple):

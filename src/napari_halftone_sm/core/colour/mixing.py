@@ -28,7 +28,7 @@ class Mixtures(NamedTuple):
     shares: np.ndarray
     used: np.ndarray  # a bit for each of the four that has a share
 
-    def rows(self, rows: slice) -> "Mixtures":
+    def rows(self, rows: slice | np.ndarray) -> "Mixtures":
         return Mixtures(*(part[rows] for part in self))
 
     @property

@@ -6,7 +6,7 @@ from ..jit import kernel_ready, portable_kernel
 from ..masks import tiled
 from ..parallel import row_strips
 from .cells import CORNERS
-from .mixing import mix, mixer_for
+from .mixing import Mixtures, mix, mixer_for
 from .palette import Palette
 
 
@@ -20,10 +20,15 @@ def dither_to_palette(
     """
     mixer, halftone = mixer_for(palette, gamut), np.empty(picture.shape[:2], np.uint8)
     for rows in row_strips(picture.shape, 1 << 15):
-        inks, shares, _ = mix(picture[rows], mixer)
         thresholds = tiled(mask, halftone[rows].shape, (origin[0] + rows.start, origin[1]))
-        _pick(inks, shares, kernel_ready(thresholds, np.float32), halftone[rows])
+        halftone[rows] = inks_under(mix(picture[rows], mixer), thresholds)
     return halftone
+
+
+def inks_under(mixtures: Mixtures, thresholds: np.ndarray) -> np.ndarray:
+    inks = np.empty(thresholds.shape, np.uint8)
+    _pick(mixtures.inks, mixtures.shares, kernel_ready(thresholds, np.float32), inks)
+    return inks
 
 
 @portable_kernel

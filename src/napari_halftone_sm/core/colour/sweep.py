@@ -1,0 +1,273 @@
+"""The kernel of the search among inks: passes of swaps and changes of ink over one band of rows.
+
+A pixel's error of light is turned into Lab by the slopes at its target. With ``K`` the couplings, and ``f`` the three
+fields ``K * error``, changing that error by ``d`` at ``p`` and by ``e`` at ``q`` costs twice
+
+    d.f[p] + e.f[q] + K[p,p] d.d / 2 + K[q,q] e.e / 2 + K[p,q] d.e
+
+The last three terms are the move's barrier. Temperatures are in units of it, since the contrasts between inks and
+the slopes both span orders of magnitude. Only an accepted move touches the fields.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..jit import inlined, portable_kernel
+from ..random_bits import next_draw
+from ..vectors import bits, load, lowest_bit, store
+from .cells import CORNERS
+
+# The planes of the state, whose rows are interleaved. The first three names stand for three planes each.
+FIELD, SLOPE, COLOUR, HEAT, PLANES = 0, 3, 6, 9, 10
+# The first moves swap with the pixel so far down and across. Move SWAPS + n changes an ink for its nth alternative.
+STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0), (0, 0))
+SWAPS = len(STEPS) - 1
+LONGEST_STEP = 2
+LANES, TILE = 8, 64
+STAMP_PADDING = 2 * LANES
+# A change to an ink outside a pixel's mixture trades tone for less grain, so it must gain this share of its barrier.
+STRANGER_TOLL = 0.3
+
+Triple = tuple[Any, Any, Any]  # of numbers, or of vectors
+
+
+class Grid(NamedTuple):
+    state: np.ndarray  # flat [row, plane, column], with a margin either side
+    halftone: np.ndarray
+    inks: np.ndarray  # [row, column, corner]: those of each pixel's mixture
+    permits: np.ndarray  # a bit for each of those that has a share, and above them one for each that is scarce
+    xyz: np.ndarray  # [ink, channel]
+    alternatives: np.ndarray  # [n, ink]: the other inks, the nearest first
+    couplings: np.ndarray  # within LONGEST_STEP rows and STAMP_PADDING columns of zeros
+    row_echoes: np.ndarray  # [row, 0] is a count, and that many positions follow: the row and its images
+    column_echoes: np.ndarray
+    reach: int  # of the couplings
+    stride: int
+    margin: int
+
+
+@portable_kernel
+def sweep_band(
+    grid: Grid,
+    top: int,
+    bottom: int,
+    moves: np.ndarray,
+    temperatures: np.ndarray,
+    noise: np.ndarray,
+    seed: int,
+    offers: np.ndarray,
+) -> float:
+    """Make one pass over the rows for each move and temperature, and return the change of energy.
+
+    A tile's row is screened at once, as if far from any border, and each flagged pixel is then weighed exactly.
+    """
+    height, width = grid.halftone.shape
+    random, change = np.uint64(seed), 0.0
+    for left in range(0, width, TILE):  # a tile takes all its passes in turn, while its state is in the cache
+        count = min(TILE, width - left)
+        for index in range(len(moves)):
+            move, temperature = moves[index], temperatures[index]
+            down, across = STEPS[min(move, SWAPS)]
+            own, mutual = _coupling(grid, 0, 0), _coupling(grid, down, across)
+            for y in range(top, min(bottom, height - down)):
+                random, draw = next_draw(random)
+                site = y * PLANES * grid.stride + grid.margin + left
+                if move < SWAPS:
+                    step = down * PLANES * grid.stride + across
+                    flags = _tempting_swaps(grid, site, step, count, own, mutual, temperature, noise, draw)
+                else:
+                    _list_offers(grid, y, left, count, move - SWAPS, offers)
+                    flags = _tempting_changes(grid, site, offers, count, own, temperature, noise, draw)
+                while flags:
+                    lane = lowest_bit(flags)
+                    flags &= flags - 1
+                    change += _attempt(grid, move, y, left + lane, temperature * noise[np.uint64(draw + lane)])
+    return 2 * change
+
+
+@portable_kernel
+def _tempting_swaps(
+    grid: Grid, site: int, step: int, count: int, own: float, mutual: float, hot: float, noise: np.ndarray, draw: int
+) -> int:
+    """Return a bit for each of ``count`` pixels whose swap costs less than its thermal noise."""
+    flags, state, stride = 0, grid.state, grid.stride
+    for lane in range(0, count, LANES):
+        here, there = site + lane, site + lane + step
+        gain = _minus(_vectors(state, there + COLOUR * stride, stride), _vectors(state, here + COLOUR * stride, stride))
+        d = _in_lab(gain, _vectors(state, here + SLOPE * stride, stride))
+        e = _in_lab(gain, _vectors(state, there + SLOPE * stride, stride))  # with the wrong sign, which saves a step
+        barrier = (_dot(d, d) + _dot(e, e)) * (own / np.float32(2)) - _dot(d, e) * mutual
+        cost = _dot(d, _vectors(state, here, stride)) - _dot(e, _vectors(state, there, stride)) + barrier
+        heat = load(state, here + HEAT * stride, LANES) * load(state, there + HEAT * stride, LANES)
+        flags |= bits((heat > 0) & (cost < load(noise, draw + lane, LANES) * hot * heat * barrier)) << lane
+    return flags
+
+
+@portable_kernel
+def _tempting_changes(
+    grid: Grid, site: int, offers: np.ndarray, count: int, own: float, hot: float, noise: np.ndarray, draw: int
+) -> int:
+    flags, state, stride = 0, grid.state, grid.stride
+    for lane in range(0, count, LANES):
+        here = site + lane
+        gain = _minus(_vectors(offers, lane, TILE), _vectors(state, here + COLOUR * stride, stride))
+        d = _in_lab(gain, _vectors(state, here + SLOPE * stride, stride))
+        barrier = _dot(d, d) * (own / np.float32(2))
+        cost = _dot(d, _vectors(state, here, stride)) + barrier
+        heat = load(state, here + HEAT * stride, LANES)
+        flags |= bits((heat > 0) & (cost < load(noise, draw + lane, LANES) * hot * heat * heat * barrier)) << lane
+    return flags
+
+
+@portable_kernel
+def _list_offers(grid: Grid, y: int, left: int, count: int, rank: int, offers: np.ndarray) -> None:
+    inks, alternatives = grid.halftone[y, left:], grid.alternatives[rank]
+    for x in range(np.uint64(count)):
+        ink = alternatives[inks[x]]
+        offers[x], offers[np.uint64(TILE) + x] = grid.xyz[ink, 0], grid.xyz[ink, 1]
+        offers[np.uint64(2 * TILE) + x] = grid.xyz[ink, 2]
+
+
+@portable_kernel
+def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
+    """Make the move if it is allowed and cheap enough. Return half its change of energy."""
+    state, stride, is_swap = grid.state, grid.stride, move < SWAPS
+    down, across = STEPS[min(move, SWAPS)]
+    other_y, other_x = y + down, x + across
+    old = grid.halftone[y, x]
+    new = grid.halftone[other_y, other_x] if is_swap else grid.alternatives[move - SWAPS, old]
+    has_share = _corners_of(grid, y, x, new) & grid.permits[y, x] != 0
+    if not (has_share or _takes_strangers(grid, y, x)):
+        return 0.0
+    if is_swap:
+        if not (
+            _corners_of(grid, other_y, other_x, old) & grid.permits[other_y, other_x]
+            or _takes_strangers(grid, other_y, other_x)
+        ):
+            return 0.0
+    elif _corners_of(grid, y, x, old) << CORNERS & grid.permits[y, x]:
+        return 0.0
+    here = y * PLANES * stride + grid.margin + x
+    there = here + down * PLANES * stride + across
+    gain = _minus(_numbers(grid.xyz[new], 0, 1), _numbers(grid.xyz[old], 0, 1))
+    d = _in_lab(gain, _numbers(state, here + SLOPE * stride, stride))
+    e = _in_lab(_scaled(gain, -np.float32(is_swap)), _numbers(state, there + SLOPE * stride, stride))
+    images = grid.row_echoes[y, 0] * grid.column_echoes[x, 0]
+    is_clear = images * grid.row_echoes[other_y, 0] * grid.column_echoes[other_x, 0] == 1
+    own = other = _coupling(grid, 0, 0)
+    mutual = _coupling(grid, down, across)
+    if not is_clear:
+        own, mutual = _with_images(grid, y, x, y, x), _with_images(grid, y, x, other_y, other_x)
+        other = _with_images(grid, other_y, other_x, other_y, other_x)
+    barrier = (_dot(d, d) * own + _dot(e, e) * other) / np.float32(2) + _dot(d, e) * mutual
+    cost = _dot(d, _numbers(state, here, stride)) + _dot(e, _numbers(state, there, stride)) + barrier
+    allowance *= state[here + HEAT * stride] * state[there + HEAT * stride]
+    if not cost < (allowance if is_swap or has_share else allowance - np.float32(STRANGER_TOLL)) * barrier:
+        return 0.0
+    _paint(grid, other_y, other_x, old)
+    _paint(grid, y, x, new)
+    if is_clear:
+        _stamp(grid, y, x, d, down, across, e)
+    else:
+        _stamp_images(grid, y, x, d)
+        _stamp_images(grid, other_y, other_x, e)
+    return cost
+
+
+@portable_kernel
+def _corners_of(grid: Grid, y: int, x: int, ink: int) -> int:
+    """Return a bit for each corner of a pixel's mixture that is this ink."""
+    return bits(load(grid.inks, CORNERS * (y * grid.halftone.shape[1] + x), CORNERS) == ink)
+
+
+@portable_kernel
+def _takes_strangers(grid: Grid, y: int, x: int) -> bool:
+    """A mixture of two inks, such as a gray, takes no third."""
+    used = grid.permits[y, x]
+    return (used & 1) + (used >> 1 & 1) + (used >> 2 & 1) + (used >> 3 & 1) > 2
+
+
+@portable_kernel
+def _paint(grid: Grid, y: int, x: int, ink: int) -> None:
+    grid.halftone[y, x] = ink
+    for channel in range(3):
+        grid.state[np.uint64((y * PLANES + COLOUR + channel) * grid.stride + grid.margin + x)] = grid.xyz[ink, channel]
+
+
+@portable_kernel
+def _coupling(grid: Grid, down: int, across: int) -> float:
+    return grid.couplings[np.uint64(LONGEST_STEP + grid.reach + down), np.uint64(STAMP_PADDING + grid.reach + across)]
+
+
+@portable_kernel
+def _with_images(grid: Grid, y: int, x: int, other_y: int, other_x: int) -> float:
+    """Return the coupling of a pixel to another and to its images in the borders."""
+    total = np.float32(0)
+    for row in range(grid.row_echoes[other_y, 0]):
+        for column in range(grid.column_echoes[other_x, 0]):
+            down, across = grid.row_echoes[other_y, row + 1] - y, grid.column_echoes[other_x, column + 1] - x
+            if max(abs(down), abs(across)) <= grid.reach:
+                total += _coupling(grid, down, across)
+    return total
+
+
+@portable_kernel
+def _stamp_images(grid: Grid, y: int, x: int, d: Triple) -> None:
+    nothing, same = _scaled(d, np.float32(0)), np.int64(0)
+    for row in range(grid.row_echoes[y, 0]):
+        for column in range(grid.column_echoes[x, 0]):
+            _stamp(grid, grid.row_echoes[y, row + 1], grid.column_echoes[x, column + 1], d, same, same, nothing)
+
+
+@portable_kernel
+def _stamp(grid: Grid, y: int, x: int, d: Triple, down: int, across: int, e: Triple) -> None:
+    """Add to the fields the couplings times ``d`` around a pixel, and times ``e`` around its neighbour.
+
+    Rows are clipped, and columns spill into the margins.
+    """
+    state, stride, table = grid.state, grid.stride, grid.couplings
+    reach, columns = grid.reach, table.shape[1]
+    first, last = max(0, y - reach), min(len(grid.halftone), y + reach + down + 1)
+    spare = max(0, -across)
+    for column in range(-spare, 2 * reach + 1 + max(0, across), LANES):
+        at = first * PLANES * stride + grid.margin + x - reach + column
+        start = (first - y + reach + LONGEST_STEP) * columns + STAMP_PADDING + column
+        for _ in range(first, last):
+            near, far = load(table, start, LANES), load(table, start - down * columns - across, LANES)
+            store(state, at, load(state, at, LANES) + (near * d[0] + far * e[0]))
+            store(state, at + stride, load(state, at + stride, LANES) + (near * d[1] + far * e[1]))
+            store(state, at + 2 * stride, load(state, at + 2 * stride, LANES) + (near * d[2] + far * e[2]))
+            at += PLANES * stride
+            start += columns
+
+
+@inlined
+def _vectors(values: np.ndarray, at: int, stride: int) -> Triple:
+    return load(values, at, LANES), load(values, at + stride, LANES), load(values, at + 2 * stride, LANES)
+
+
+@portable_kernel
+def _numbers(values: np.ndarray, at: int, stride: int) -> Triple:
+    return values[np.uint64(at)], values[np.uint64(at + stride)], values[np.uint64(at + 2 * stride)]
+
+
+@inlined
+def _in_lab(xyz: Triple, slopes: Triple) -> Triple:
+    x, y, z = xyz[0] * slopes[0], xyz[1] * slopes[1], xyz[2] * slopes[2]
+    return y * np.float32(116), (x - y) * np.float32(500), (y - z) * np.float32(200)
+
+
+@inlined
+def _minus(first: Triple, second: Triple) -> Triple:
+    return first[0] - second[0], first[1] - second[1], first[2] - second[2]
+
+
+@inlined
+def _scaled(values: Triple, factor: float) -> Triple:
+    return values[0] * factor, values[1] * factor, values[2] * factor
+
+
+@inlined
+def _dot(first: Triple, second: Triple) -> Any:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
