@@ -42,6 +42,7 @@ def test_patches_as_people_save_them(saved, text):
     [
         ("asked,measured\n0,0\n0.5,\n1,1", "line 3: column 2"),
         ("asked,measured\n0,0\n0.5,n/a\n1,1", "line 3.*n/a"),
+        ("asked,measured\n#DIV/0!,0\n0.5,0.1\n1,1", "line 2.*DIV"),
         ("asked,measured\n0,\n0.5,\n1,", "'measured' is empty"),
         ("asked,measured\n0,0\n0,5,0,2\n1,1", "line 3.*more cells"),
         ("1,0,0\n2,0.5,0.1\n3,1,1", "which columns"),
@@ -74,3 +75,8 @@ def test_a_dot_table_in_order_or_by_pattern(saved, random, name):
 def test_a_bad_dot_table_is_refused_with_its_line(saved, text, problem):
     with pytest.raises(ValueError, match=problem):
         read_dot_table(saved(text))
+
+
+def test_a_dot_table_is_read_by_its_headings(saved):
+    table = read_dot_table(saved("note,measured,pattern\nbare,0.9,000000000\ntop,0.7,010000000\nsolid,0.1,111111111"))
+    assert table[[0, 2, 511]].tolist() == [0.9, 0.7, 0.1] and np.isnan(table).sum() == 509

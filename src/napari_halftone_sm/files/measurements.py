@@ -13,6 +13,7 @@ from .text import Row, as_number, error_at, read_rows
 
 Path = str | os.PathLike[str]
 
+COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)\s*\w|//|```")  # but not a spreadsheet's #N/A
 # What a column holds, by the words of its heading. The first that matches counts.
 HEADINGS = {
     "density": r"density|densities|od|d|dv|dvis",
@@ -54,15 +55,20 @@ def read_dot_table(path: Path) -> np.ndarray:
 
     A pattern is its number, or its nine pixels in reading order with 1 for ink.
     """
-    _, rows = _split(read_rows(path), path)
-    if all(len(row.cells) == 1 for row in rows):
+    heading, rows = _split(read_rows(path), path)
+    titles, width = [cell.lower() for cell in heading.cells] if heading else [], max(len(row.cells) for row in rows)
+    if width == 1 and len(rows) == PATTERNS and "pattern" not in titles:
         return _column(rows, 0, path)
-    if stray := next((row for row in rows if len(row.cells) > 2), None):
-        raise error_at(path, stray.line, "a row must hold a pattern and its value, and no more")
-    names = [row.cells[0].lstrip("'") for row in rows]
+    name_at = titles.index("pattern") if "pattern" in titles else 0
+    others = [at for at in range(width) if at != name_at]
+    titled = [at for at, title in enumerate(titles) if at in others and (title == "value" or _kind(title) == "light")]
+    if len(value_at := titled or others) != 1:
+        problem = f"give the columns 'pattern' and 'measured', or all {PATTERNS} measurements alone"
+        raise error_at(path, (heading or rows[0]).line, problem)
+    names = [_cell(row, name_at).lstrip("'") for row in rows]
     is_spelled = all(re.fullmatch("[01]{1,9}", name) for name in names)  # a spreadsheet drops the leading zeros
     table = np.full(PATTERNS, np.nan)
-    for row, name, value in zip(rows, names, _column(rows, 1, path), strict=True):
+    for row, name, value in zip(rows, names, _column(rows, value_at[0], path), strict=True):
         pattern = int(name.zfill(9)[::-1], 2) if is_spelled else as_number(name)
         if pattern not in range(PATTERNS):
             raise error_at(path, row.line, f"{name!r} is no pattern: give nine digits 0 or 1, or a number to 511")
@@ -74,7 +80,7 @@ def read_dot_table(path: Path) -> np.ndarray:
 
 def _split(rows: list[Row], path: Path) -> tuple[Row | None, list[Row]]:
     """Return the heading and the rows of numbers. Titles above them and comments anywhere are left out."""
-    rows = [row for row in rows if not re.match(r"#\s*\w|//", row.cells[0])]
+    rows = [row for row in rows if not COMMENT.match(row.cells[0])]
 
     def has_numbers(row: Row) -> bool:
         return any(as_number(cell) is not None for cell in row.cells)
@@ -130,7 +136,9 @@ def _column(rows: list[Row], at: int, path: Path) -> np.ndarray:
     has_percent = any(cell.endswith("%") for cell in cells)
     for row, cell, number in zip(rows, cells, numbers, strict=True):
         if number is None:
-            raise error_at(path, row.line, f"column {at + 1} must hold a number, not {cell or 'nothing'!r}")
+            raise error_at(
+                path, row.line, f"column {at + 1} must hold a number, not {repr(cell) if cell else 'nothing'}"
+            )
         if has_percent and number and not cell.endswith("%"):
             raise error_at(path, row.line, f"{cell} has no % sign, and others in its column do")
     return np.array(numbers)
