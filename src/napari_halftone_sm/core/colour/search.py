@@ -1,6 +1,7 @@
 """The search for low energy among inks, on one picture."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage
@@ -12,7 +13,7 @@ from .cells import CORNERS
 from .diffusion import FREE
 from .lattice import Lattice, couplings_of
 from .mixing import Mixtures
-from .start import starting_inks
+from .start import draw_rare_dots, starting_inks
 from .sweep import SWAPS
 from .target import Target
 
@@ -40,32 +41,38 @@ class Search:
         lattice = self._prepared(picture, earlier, mobility)
         self.course.preview = lattice.halftone.copy
         moves, temperatures = schedule(self.target.options.passes, len(lattice.alternatives))
-        self._descend(lattice, moves, temperatures)
-        if earlier is not None and mobility is None:
-            before = self._energy(earlier)
-            if self._energy(lattice.halftone) > before:  # they came from a longer run than this one
-                lattice.paint(earlier)
-                self._descend(lattice, moves[-GREEDY_PASSES:], temperatures[-GREEDY_PASSES:], is_reported=False)
-                return lattice.halftone if self._energy(lattice.halftone) < before else earlier.astype(np.uint8)
-        return lattice.halftone
+        self._descend(lattice, moves, temperatures, self.course.note)
+        if (
+            earlier is None
+            or mobility is not None
+            or self._energy(lattice.halftone) <= (given := self._energy(earlier))
+        ):
+            return lattice.halftone
+        lattice.paint(earlier)  # they came from a longer run than this one
+        self._descend(lattice, moves[-GREEDY_PASSES:], temperatures[-GREEDY_PASSES:], lambda *_: None)
+        return lattice.halftone if self._energy(lattice.halftone) < given else earlier.astype(np.uint8)
 
     def _prepared(self, picture: np.ndarray, earlier: np.ndarray | None, mobility: np.ndarray | None) -> Lattice:
-        target = self.target
+        target, forced = self.target, None
         mixtures = target.mix(picture)
-        is_fixed = mixtures.is_solid
-        if earlier is None:
-            halftone = starting_inks(target, mixtures, self.random)
-        else:
-            kept = self._still_right(earlier, mixtures) if mobility is None else mobility < 1
-            forced = np.where(kept & _are_welcome(earlier, mixtures), earlier, np.int16(FREE)).astype(np.int16)
+        scarce_share = min(SCARCE_MULTIPLE * couplings_of(target.options.eye).max() / 2, MOST_SCARCE_SHARE)
+        inks, permits, is_fixed = mixtures.inks, self._permits(mixtures, scarce_share), mixtures.is_solid
+        if earlier is not None:
+            is_kept = _are_welcome(earlier, mixtures)
             if mobility is not None:
-                np.copyto(forced, earlier, where=(mobility == 0) & ~is_fixed)
-            halftone = starting_inks(target, mixtures, self.random, forced)
-        inks, permits = mixtures.inks, self._permits(mixtures)
-        del mixtures  # the shares must go before the lattice comes
+                is_kept = (is_kept & (mobility < 1)) | ((mobility == 0) & ~is_fixed)
+        draw_rare_dots(target, mixtures, self.random)
+        if earlier is not None:
+            if mobility is None:
+                is_kept &= self._still_right(earlier, mixtures)
+            forced = np.where(is_kept, earlier.astype(np.int16), np.int16(FREE))
+        halftone = starting_inks(target, mixtures, self.random, forced)
         if self.region is not None:
             sight = Filter(np.ones(target.options.eye.shape))
             is_fixed |= sight(self.region, target.options.boundary, target.team) < 0.5
+        # Rare dots are too far apart to feel each other, and heat would only scatter them.
+        self._pinned = mixtures.is_solid & ~is_fixed
+        del mixtures, forced  # the shares must go before the lattice comes
         lattice = Lattice(target, inks, permits)
         lattice.paint(halftone)
         lattice.heat[:] = ~is_fixed
@@ -73,22 +80,25 @@ class Search:
             lattice.heat *= np.sqrt(mobility)
         return lattice
 
-    def _descend(self, lattice: Lattice, moves: np.ndarray, temperatures: np.ndarray, is_reported: bool = True) -> None:
+    def _descend(
+        self, lattice: Lattice, moves: np.ndarray, temperatures: np.ndarray, note: Callable[[float, float], object]
+    ) -> None:
         is_tracked, energy = lattice.mirrors and self.region is None, 0.0
-        for passes in rounds(len(moves)):
+        heats, lattice.heat[self._pinned] = lattice.heat[self._pinned], 0
+        for passes in rounds(len(moves), GREEDY_PASSES):
             if passes.start == 0 or not is_tracked:
                 energy = lattice.refresh(self.region)
-            if is_reported:
-                self.course.note(passes.start / len(moves), max(0.0, energy) / self.counted)
+            if passes.stop == len(moves):
+                lattice.heat[self._pinned] = heats
+            note(passes.start / len(moves), max(0.0, energy) / self.counted)
             energy += lattice.sweep(moves, temperatures, passes, self.random)
 
     def _energy(self, halftone: np.ndarray) -> float:
         energies = self.target.energies(halftone)
         return float(np.sum(energies, dtype=np.float64, where=True if self.region is None else self.region))
 
-    def _permits(self, mixtures: Mixtures) -> np.ndarray:
+    def _permits(self, mixtures: Mixtures, scarce_share: float) -> np.ndarray:
         """See ``Grid``."""
-        scarce_share = min(SCARCE_MULTIPLE * couplings_of(self.target.options.eye).max() / 2, MOST_SCARCE_SHARE)
         permits = mixtures.used.copy()
 
         def mark_strip(rows: slice) -> None:

@@ -4,38 +4,55 @@ import numpy as np
 
 from ..diffusion_kernels import as_kernel
 from ..filtering import fold
-from ..parallel import spans
+from ..masks import threshold_mask, tiled
+from ..parallel import row_strips
+from .cells import CORNERS
 from .diffusion import FREE, InkDiffuser
 from .mixing import Mixtures
 from .ordered import inks_under
 from .target import Target
 
-BAND_ROWS = 128
-RUN_UP_ROWS = 16
-PIXELS_BETWEEN_PAUSES = 1 << 21
+RUN_UP_ROWS = 32
+RARE_SHARE = 0.012
+
+
+def draw_rare_dots(target: Target, mixtures: Mixtures, random: np.random.Generator) -> None:
+    """Where one ink is dotted very sparsely with one other, let blue noise choose, and make the mixtures solid.
+
+    Diffusion would set such dots in rows, and they are too far apart for the search to even them out.
+    """
+    mask = threshold_mask("blue-noise")
+    down, across = random.integers(len(mask), size=2)
+
+    def draw_strip(rows: slice) -> None:
+        inks, shares, used = own = mixtures.rows(rows)
+        is_rare = np.bitwise_count(used) == 2
+        if is_rare.any():
+            is_rare &= (shares > 1 - RARE_SHARE).view(np.uint32)[..., 0] != 0
+            drawn = inks_under(own, tiled(mask, used.shape, (down + rows.start, across)))
+            chosen = (inks[is_rare] == drawn[is_rare, None]).argmax(axis=1)
+            shares[is_rare], used[is_rare] = np.eye(CORNERS)[chosen], 1 << chosen
+
+    target.each_strip(draw_strip)
 
 
 def starting_inks(
     target: Target, mixtures: Mixtures, random: np.random.Generator, forced: np.ndarray | None = None
 ) -> np.ndarray:
-    """Diffuse the mixtures in bands, around the pixels for which ``forced`` holds an ink and not ``FREE``."""
-    height, width = target.shape
-    halftone, weights = np.empty(target.shape, np.uint8), np.asarray(as_kernel("floyd-steinberg"))
+    """Diffuse the mixtures, around the pixels for which ``forced`` holds an ink and not ``FREE``.
 
-    def diffuse_band(job: tuple[slice, int]) -> None:
-        rows, seed = job
-        diffuser = InkDiffuser(width, target.mixer, weights, serpentine=True)
-        # A run up to the band leaves no seam. It begins with a row of random inks, so that seeds differ from the start.
-        before = fold(np.arange(rows.start - RUN_UP_ROWS, rows.start + 1), height, "reflect")
-        run_up, first = mixtures.rows(before), np.full((RUN_UP_ROWS, width), FREE, np.int16)
-        first[:1] = inks_under(run_up.rows(slice(1)), np.random.default_rng(seed).random((1, width)))
-        diffuser(run_up, np.empty(first.shape, np.uint8), first)
+    This is one thread's work. An ink of a small share takes many rows to appear, so bands would show.
+    """
+    height, width = target.shape
+    diffuser = InkDiffuser(width, target.mixer, np.asarray(as_kernel("floyd-steinberg")), serpentine=True)
+    # The run up to the picture begins with a row of random inks, so that seeds differ from the start.
+    run_up = mixtures.rows(fold(np.arange(-min(RUN_UP_ROWS, height), 1), height, "reflect"))
+    first = np.full(run_up.used[1:].shape, FREE, np.int16)
+    first[:1] = inks_under(run_up.rows(slice(1)), random.random((1, width)))
+    diffuser(run_up, np.empty(first.shape, np.uint8), first)
+    halftone = np.empty(target.shape, np.uint8)
+    for rows in row_strips(target.shape, 1 << 19):
         own = mixtures.rows(slice(rows.start, rows.stop + 1))
         diffuser(own, halftone[rows], None if forced is None else forced[rows])
-
-    bands = spans(height, BAND_ROWS)
-    jobs = list(zip(bands, random.integers(1 << 63, size=len(bands)).tolist(), strict=True))
-    for some in spans(len(jobs), max(target.team.size, PIXELS_BETWEEN_PAUSES // (BAND_ROWS * width))):
-        target.team.map(diffuse_band, jobs[some])
         target.pause()
     return halftone
