@@ -54,9 +54,9 @@ class Stamp:
         return cls(path.resolve(), status.st_size, status.st_mtime_ns, platform.node())
 
     def check(self) -> None:
-        now = Stamp.of(self.path)
+        now = self.path.stat()
         # Another machine may hold a copy of the file, made at another time.
-        if now.size != self.size or (now.host == self.host and now.modified != self.modified):
+        if now.st_size != self.size or (now.st_mtime_ns != self.modified and platform.node() == self.host):
             raise RefusedError(f"{self.path} has changed since it was opened: read it again.")
 
 

@@ -15,8 +15,8 @@ LARGEST_BYTES = 1 << 26
 MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
 }
+WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # The comma stands last, since beside any of the others it is a decimal comma.
 SEPARATORS = "\t;|,"
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
@@ -103,12 +103,10 @@ def _decoded(raw: bytes) -> str:
     encodings = [encoding for encoding, marks in MARKS.items() if raw.startswith(marks)][:1]
     if not encodings and 4 * raw.count(0) > len(raw):  # UTF-16 without its mark: the high bytes are zero
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    for encoding in (*encodings, "utf-8", "cp1252"):
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return raw.decode("latin-1")
+    if encodings:
+        return raw.decode(encodings[0], "replace")
+    # Byte by byte, so that one pasted character does not garble a file that is otherwise UTF-8.
+    return raw.decode("utf-8", "surrogateescape").translate(WESTERN)
 
 
 def _separator(lines: list[str]) -> str:

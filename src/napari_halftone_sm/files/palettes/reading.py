@@ -1,4 +1,4 @@
-"""From a file to a palette. Its content decides the kind, not its name."""
+"""From a file to a palette. Its first characters decide the kind, and otherwise its name."""
 
 import re
 from pathlib import Path
@@ -13,6 +13,7 @@ from .swatches import swatch_palette
 
 SUFFIXES = (".gpl", ".hex", ".txt", ".pal", ".json", ".csv", ".tsv", ".png", ".gif", ".bmp", ".tif", ".jpg")
 PARSERS = {r"GIMP Palette": gimp_inks, r"JASC-PAL": jasc_inks, r"[\[{]": json_inks}
+PARSERS_BY_SUFFIX = {".gpl": gimp_inks, ".json": json_inks}
 
 
 def read_palette(path: Path) -> Palette:
@@ -20,4 +21,4 @@ def read_palette(path: Path) -> Palette:
         return swatch_palette(path, read(path), is_lossy=kind == "JPEG")
     text = read_text(path)
     parsers = (parser for start, parser in PARSERS.items() if re.match(rf"\s*{start}", text, re.IGNORECASE))
-    return as_palette(path, next(parsers, gimp_inks if path.suffix.lower() == ".gpl" else table_inks)(path, text))
+    return as_palette(path, next(parsers, PARSERS_BY_SUFFIX.get(path.suffix.lower(), table_inks))(path, text))

@@ -22,7 +22,8 @@ COLOUR_SAMPLES = {
     PHOTOMETRIC.SEPARATED: 4,
 }
 LUMA, REFERENCE = (0.299, 0.587, 0.114), (0, 255, 128, 255, 128, 255)
-INK_SET, CMYK = 332, 1
+PHOTOMETRIC_TAG, INK_SET, EXTRA_SAMPLES = 262, 332, 338
+CMYK = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,7 @@ def colour_of(path: Path, page: Any, recorded_table: np.ndarray | None) -> Colou
     if samples < count:
         raise ValueError("it has too few samples for its colour")
     extras = list(page.extrasamples[: samples - count])
-    if "ExtraSamples" not in page.tags and (photometric, samples) == (PHOTOMETRIC.RGB, 4):
+    if EXTRA_SAMPLES not in page.tags and (photometric, samples) == (PHOTOMETRIC.RGB, 4):
         extras = [EXTRASAMPLE.UNASSALPHA]  # older programs leave the tag out
     alpha = next((at for at, extra in enumerate(extras, count) if extra != EXTRASAMPLE.UNSPECIFIED), None)
     fields: dict[str, Any] = {"alpha": alpha, "is_premultiplied": EXTRASAMPLE.ASSOCALPHA in extras}
@@ -110,7 +111,7 @@ def colour_of(path: Path, page: Any, recorded_table: np.ndarray | None) -> Colou
 
 
 def photometric_of(page: Any) -> Any:
-    if "PhotometricInterpretation" in page.tags:
+    if PHOTOMETRIC_TAG in page.tags:
         return page.photometric
     if page.samplesperpixel >= 3:
         return PHOTOMETRIC.RGB

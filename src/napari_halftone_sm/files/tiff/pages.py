@@ -11,7 +11,7 @@ import numpy as np
 from ...core.cautions import warn
 from ..geometry import turn_of
 from ..lazy import Stamp
-from .plane import Plane, planes_of
+from .plane import ORIENTATION, Plane, planes_of
 
 THUMBNAIL_SHARE = 1 / 4  # of the largest page's area
 DESCRIBED = ("imagej", "ome", "shaped", "stk", "lsm")
@@ -92,7 +92,7 @@ def _is_full(page: Any) -> bool:
 
 def _size(page: Any) -> tuple[int, int]:
     key = page.keyframe
-    return turn_of(key.tags.valueof("Orientation")).pair((key.imagelength, key.imagewidth))
+    return turn_of(key.tags.valueof(ORIENTATION)).pair((key.imagelength, key.imagewidth))
 
 
 def _area(page: Any) -> int:

@@ -14,13 +14,13 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 from ..geometry import Turn, turn_of
 from ..lazy import Stamp
 from ..refusals import unsupported
-from .colour import Colour, colour_of, fractions, is_subsampled, photometric_of
+from .colour import PHOTOMETRIC_TAG, Colour, colour_of, fractions, is_subsampled, photometric_of
 from .excerpt import HEIGHT, ROWS_PER_STRIP, WIDTH, excerpt
 
 FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
 # Bits, compression, fill order, samples, planar, fax options, predictor, extras, sample format, subsampling and LERC.
 CODING_TAGS = (258, 259, 266, 277, 284, 292, 293, 317, 338, 339, 530, 50674)
-PHOTOMETRIC_TAG, JPEG_TABLES, TILE_TAGS, DEPTH_TAGS = 262, 347, (323, 322), (32997, 32998)
+ORIENTATION, JPEG_TABLES, TILE_TAGS, DEPTH_TAGS = 274, 347, (323, 322), (32997, 32998)
 YCBCR_TAGS = {529: "YCbCrCoefficients", 532: "ReferenceBlackWhite"}
 BAND_PIXELS = 1 << 22
 
@@ -36,7 +36,7 @@ class Plane:
     offsets: np.ndarray
     counts: np.ndarray
     tags: dict[int, Any]
-    decoder: str  # "tifffile", "fax" or "subsampled"
+    decoder: str  # "none", "tifffile", "fax" or "subsampled"
     row_bytes: int | None  # of plain strips, which can be cut at any row
     prefix: bytes  # the JPEG header that some slide scanners leave out of each tile
     dtype: np.dtype
@@ -87,7 +87,7 @@ class Plane:
         else:
             places = zip(self.offsets[:, down, across].flat, self.counts[:, down, across].flat, strict=True)
             segments = [self.prefix + _bytes_at(file, offset, count) if count else b"" for offset, count in places]
-        samples = self._decoded(excerpt(self.byte_order, tags, segments), tags[HEIGHT], tags[WIDTH])
+        samples = self._decoded(segments, tags)
         return samples[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
 
     def _plain_rows(self, file: IO[bytes], sample: int, rows: range, row_bytes: int) -> bytes:
@@ -98,7 +98,12 @@ class Plane:
             pieces.append(_bytes_at(file, offset + first * row_bytes, count) if offset else bytes(count))
         return b"".join(pieces)
 
-    def _decoded(self, raw: bytes, height: int, width: int) -> np.ndarray:
+    def _decoded(self, segments: list[bytes], tags: dict[int, Any]) -> np.ndarray:
+        height, width = tags[HEIGHT], tags[WIDTH]
+        if self.decoder == "none":
+            stored = np.frombuffer(segments[0], self.dtype.newbyteorder(self.byte_order))
+            return stored.astype(self.dtype, copy=False).reshape(height, width, -1)
+        raw = excerpt(self.byte_order, tags, segments)
         if self.decoder == "fax":  # libtiff, since tifffile's own decoder misreads some real files without a word
             return imagecodecs.tiff_decode(raw).reshape(height, width, -1).astype(bool, copy=False)
         if self.decoder == "subsampled":
@@ -139,6 +144,8 @@ def planes_of(page: Any, stamp: Stamp, path: Path, recorded_table: np.ndarray | 
     if key.compression == COMPRESSION.NONE and not key.is_tiled and decoder == "tifffile":
         bits = key.bitspersample
         row_bytes = -(-width * (bits * key.shaped[-1] if isinstance(bits, int) else sum(bits)) // 8)
+        is_as_in_memory = bits == 8 * key.dtype.itemsize and key.predictor == key.fillorder == key.shaped[0] == 1
+        decoder = "none" if is_as_in_memory else decoder
         # The counts that programs give for plain strips are often wrong, and are not needed.
         counts = np.minimum(segment[0], height - segment[0] * np.arange(grid[2]))[:, None] * row_bytes * (offsets > 0)
     if offsets.min() < 0 or counts.min() < 0 or (offsets + counts).max() > stamp.size:
@@ -159,7 +166,7 @@ def planes_of(page: Any, stamp: Stamp, path: Path, recorded_table: np.ndarray | 
         key.jpegheader or b"",
         key.dtype,
         colour_of(path, key, recorded_table),
-        turn_of(key.tags.valueof("Orientation")),
+        turn_of(key.tags.valueof(ORIENTATION)),
     )
     layers = (divmod(at, key.tiledepth) for at in range(depth))
     return [replace(plane, offsets=offsets[:, layer], counts=counts[:, layer], depth=at) for layer, at in layers]

@@ -20,7 +20,7 @@ from ..picture import Picture
 from ..recorded import as_recorded
 from ..refusals import RefusedError, check_size, decoding
 from .pages import Stacked, picture_pages, stacked
-from .plane import Plane
+from .plane import ORIENTATION, Plane
 from .scale import described_layout, tagged_dpi
 
 LARGE_STRIP_PIXELS = 1 << 21
@@ -57,7 +57,7 @@ def read_tiff(path: Path, max_pixels: int, chunk: int | None) -> Picture:
 
 def _with_axes_of_one(tiff: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
     """tifffile leaves an array's last axes of length 1 out of the pages, and keeps them in its description."""
-    if tiff.is_shaped and not tiff.pages.first.tags.valueof("Orientation"):
+    if tiff.is_shaped and not tiff.pages.first.tags.valueof(ORIENTATION):
         with suppress(ValueError, TypeError, LookupError):
             described = tuple(json.loads(tiff.pages.first.shaped_description)["shape"])
             if described[-1] == 1 and [n for n in described if n != 1] == [n for n in shape if n != 1]:
