@@ -80,9 +80,8 @@ def _measure_plane(stack: Stack, index: tuple[int, ...], report: Report) -> np.n
     from ..core.devices.chart_reading import LONGEST_SIDE, measure_chart
 
     reduction = max(1, max(stack.plane_shape) / LONGEST_SIDE)
-    placement = place(
-        stack.plane_shape, Grid(*(max(1, round(side / reduction)) for side in stack.plane_shape)), "stretch"
-    )
+    rows, columns = (max(1, round(side / reduction)) for side in stack.plane_shape)
+    placement = place(stack.plane_shape, Grid(rows, columns), "stretch")
     picture = np.empty(placement.shape, np.float32)
     resize_plane(partial(rows_of, stack, index), placement, picture, part_of(report, 0, 2))
     report(Progress(0.5, "measuring"))

@@ -88,7 +88,7 @@ def simulate(
     if not stack.is_lazy:
         stack.check_memory(WORKING_BYTES)
     # Channels go first, so that frames and depth are the axis before the picture's.
-    tone = stack.lazy_tone() if stack.is_lazy else _planes(stack, part_of(progress, 0, 8))
+    tone: Any = stack.lazy_tone() if stack.is_lazy else _planes(stack, part_of(progress, 0, 8))
     tone, wraps = np.moveaxis(tone, -3, 0) if stack.per_channel else tone, boundary == "wrap"
     if table is not None:
         tone = map_neighbourhoods(partial(_print, table, wraps), tone, (1, 1), wraps, part_of(progress, 1, 8, length=2))

@@ -21,7 +21,7 @@ def calibrating(options: dict[str, Any]) -> Job:
 
     def make(picture: Picture, report: Report) -> Product:
         response = calibrate(picture, **for_picture(options, picture), progress=report)
-        table = Result(np.float32(response), make_record("calibrate", "response", options))
+        table = Result(np.array(response, np.float32), make_record("calibrate", "response", options))
         return Product([table], smooth_response(response).summary, lambda path: write_response(path, response))
 
     return Job(make, ["response"], has_table=True)

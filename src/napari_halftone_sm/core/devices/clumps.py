@@ -137,12 +137,12 @@ def _gather(mass: np.ndarray, centres: np.ndarray, nearest: np.ndarray, moments:
     for way in (1, -1, 1):
         for y in range(height) if way > 0 else range(height - 1, -1, -1):
             for x in range(width) if way > 0 else range(width - 1, -1, -1):
-                best, least = 0, 1 << 62
+                best, least = np.uint64(0), 1 << 62
                 for down, across in ((0, 0), (0, -way), (-way, -1), (-way, 0), (-way, 1)):
                     other = np.uint64(nearest[min(max(y + down, 0), height - 1), min(max(x + across, 0), width - 1)])
                     distance = (centres[other, 0] - y) ** 2 + (centres[other, 1] - x) ** 2
                     if distance < least:
-                        best, least = np.int64(other), distance
+                        best, least = other, distance
                 nearest[y, x] = best
     for y in range(height):
         for x in range(width):

@@ -22,8 +22,8 @@ from .lattice import couplings_of, swap_barrier
 from .search import Model, Search
 from .sweep import SIDE, sweep_band
 
-PASSES = {"draft": 30, "standard": 200, "best": 3000}  # each costs as much as a hundred of the gray search's
-INK_HEAT = (0.45, 0.1)  # of the barrier to a swap
+PASSES = {"draft": 30, "standard": 240, "best": 3000}  # each costs as much as a hundred of the gray search's
+INK_HEAT = (0.6, 0.14)  # of the barrier to a swap
 CLUMP_HEAT = (0.6, 0.1)  # of the cost of an edge
 REFINING_MOBILITY = 0.6
 TRIAL_SHARES = np.array([0.03, 0.1, 0.2, 0.3, 0.4, 0.47, 0.53, 0.6, 0.7, 0.8, 0.9, 0.97])

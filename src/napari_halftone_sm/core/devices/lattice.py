@@ -147,4 +147,4 @@ def _triangle(couplings: np.ndarray, period: tuple[int, ...] | None) -> np.ndarr
     by_lag = down @ couplings @ across.T
     rows, columns = np.divmod(np.arange(CELLS), SIDE)
     window = by_lag[rows[:, None] - rows + SIDE - 1, columns[:, None] - columns + SIDE - 1]
-    return np.float32(np.triu(window) + np.triu(window, 1))
+    return (np.triu(window) + np.triu(window, 1)).astype(np.float32)

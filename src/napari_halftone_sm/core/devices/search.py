@@ -23,7 +23,7 @@ SPARSE_MULTIPLE = 1.7
 MOST_SPARSE_SHARE = 0.1
 # The search would trade a little tone for smoother texture. After each round, part of the broad error is therefore
 # added to the error that it sees, as a multiplier that holds the tone.
-TONE_GAIN = 0.5
+TONE_GAIN = 0.4
 MOST_TONE_BIAS = 0.1
 BROAD_BLUR = np.convolve(np.convolve(np.ones(9), np.ones(9)), np.ones(11))[None] / 891
 
@@ -77,7 +77,8 @@ class Search:
         model, lattice = self.model, self.lattice
         course.preview = lattice.halftone
         hot = model.cold + (model.hot - model.cold) * math.sqrt(min(1, passes / SHORT_RUN_PASSES))
-        temperatures = np.float32(swap_barrier(model.couplings)) * cooling(passes, hot, model.cold, GREEDY_PASSES)
+        greedy = max(GREEDY_PASSES, passes // 8)
+        temperatures = np.float32(swap_barrier(model.couplings)) * cooling(passes, hot, model.cold, greedy)
         moves = np.arange(passes) % (len(STEPS) if model.may_flip else FLIP)
         is_dense = self._dense() if model.may_flip else np.True_
         lattice.may_flip[:] = is_dense & model.may_flip
@@ -101,7 +102,7 @@ class Search:
         return self.eye(plane, self.options.boundary, self.team)
 
     def _dense(self) -> np.ndarray:
-        tones, seen = self.model.tones, self._seen(self.wanted)
+        tones, seen = self.model.tones, self._seen(self._seen(self.wanted))  # as the field sees it
         single = 1 << np.arange(9)
         dot, hole = np.sum(tones[0] - tones[single]), np.sum(tones[-1 - single] - tones[-1])
         least = min(SPARSE_MULTIPLE * self.model.couplings.max() / 2, MOST_SPARSE_SHARE)
