@@ -45,7 +45,7 @@ contributions:
       python_name: napari_halftone_sm.plugin.actions.opening:get_reader
     - id: napari-halftone-sm.write_image
       title: Write a halftone
-      python_name: napari_halftone_sm.plugin.actions.opening:write_image
+      python_name: napari_halftone_sm.plugin.actions.saving:write_image
   widgets:
     - {command: napari-halftone-sm.anneal, display_name: Anneal}
     - {command: napari-halftone-sm.dither, display_name: Dither}
@@ -78,7 +78,9 @@ contributions:
       filename_patterns: ["*.pnm"]
       accepts_directories: false
   writers:
+    # napari prefers the writer that names the fewest kinds of layer. Naming "graph", a kind that it does not have,
+    # puts this one after napari's own, so that it writes only when it is asked for.
     - command: napari-halftone-sm.write_image
       display_name: Halftone
-      layer_types: [image]
+      layer_types: [image, "graph?"]
       filename_extensions: [.tif, .tiff, .png, .bmp, .pbm]

@@ -1,9 +1,11 @@
+from types import SimpleNamespace
+
 import dask.array as da
 import numpy as np
 import pytest
 
 import napari_halftone_sm as ht
-from napari_halftone_sm.plugin.layers import results
+from napari_halftone_sm.plugin.layers import outputs, pyramids
 
 KEY = "napari-halftone-sm"
 
@@ -33,9 +35,8 @@ def test_results_keep_their_place_and_carry_their_options(viewer, photo):
 def test_a_rerun_updates_in_place_unless_asked_to_keep(viewer, photo):
     source = viewer.add_image(photo)
     (first,) = ht.run(viewer, "dither", source)
-    first.name = "mine"
     assert ht.run(viewer, "diffuse", source, levels=4) == [first]
-    assert (first.name, first.contrast_limits, first.data.max()) == ("mine", [0, 3], 3)
+    assert (first.contrast_limits, first.data.max()) == ([0, 3], 3)
     (second,) = ht.run(viewer, "dither", source, keep=True)
     assert ht.run(viewer, "dither", source, size=2) == [second]
     assert len(viewer.layers) == 3 and first.data.max() == 3
@@ -69,8 +70,8 @@ def test_one_slice_is_the_one_in_view_and_can_be_restored_and_scored(viewer, pho
 
 
 def test_a_pyramid_is_taken_at_full_resolution_and_a_large_result_becomes_one(viewer, camera, monkeypatch):
-    monkeypatch.setattr(results, "LARGEST_PLAIN_PICTURE", 100_000)
-    monkeypatch.setattr(results, "SMALLEST_LEVEL", 128)
+    monkeypatch.setattr(outputs, "LARGEST_PLAIN_PICTURE", 100_000)
+    monkeypatch.setattr(pyramids, "SMALLEST_LEVEL", 128)
     (layer,) = ht.run(viewer, "dither", viewer.add_image([camera, camera[::4, ::4]]))
     np.testing.assert_array_equal(layer.data[0], ht.dither(camera))
     np.testing.assert_allclose(layer.data[2], ht.dither(camera).reshape(128, 4, 128, 4).mean((1, 3)))
@@ -99,13 +100,16 @@ def test_layers_serve_as_mask_eye_and_region(viewer, photo):
         assert layer.metadata["rms_error"] == expected.rms_error
 
 
-def test_a_spectrum_layer_has_frequency_axes_and_obeys_a_rectangle(viewer):
+def test_a_spectrum_layer_tells_frequencies_and_obeys_a_rectangle(viewer):
     image = np.zeros((90, 125))
     image[10:55, 20:80] = 0.5 + 0.5 * np.cos(2 * np.pi * 0.2 * np.arange(60))
     source, shapes = viewer.add_image(image), viewer.add_shapes([[[9.5, 19.5], [54.5, 79.5]]])
     (layer,) = ht.run(viewer, "spectrum", source, rectangle=shapes)
-    peaks = [layer.data_to_world(at) for at in np.argwhere(layer.data > -3)]
-    np.testing.assert_allclose(peaks, [(0, -200), (0, 0), (0, 200)], atol=1e-6)
+    readings = []
+    for at in np.argwhere(layer.data > -3):
+        layer.mouse_move_callbacks[0](layer, SimpleNamespace(position=layer.data_to_world(at)))
+        readings.append(layer.help)
+    assert readings == [f"fx {fx:+.3f}, fy +0.000 cycles per pixel" for fx in (-0.2, 0, 0.2)]
     assert layer.contrast_limits[1] < layer.data.max()
 
 

@@ -13,7 +13,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog, QLabel, QPushButton, QScrollArea
 
 import napari_halftone_sm as ht
-from napari_halftone_sm.plugin.layers import results
+from napari_halftone_sm.plugin.layers import outputs, pyramids
 
 KEY = "napari-halftone-sm"
 
@@ -40,8 +40,8 @@ def on_screen(window, qtbot, zoom):
 
 @pytest.mark.parametrize("is_pyramid", [False, True])
 def test_dots_show_their_tone_from_afar_and_are_crisp_close_up(window, qtbot, monkeypatch, is_pyramid):
-    monkeypatch.setattr(results, "LARGEST_PLAIN_PICTURE", 1 if is_pyramid else 10**9)
-    monkeypatch.setattr(results, "SMALLEST_LEVEL", 64)
+    monkeypatch.setattr(outputs, "LARGEST_PLAIN_PICTURE", 1 if is_pyramid else 10**9)
+    monkeypatch.setattr(pyramids, "SMALLEST_LEVEL", 64)
     source = window.add_image(np.full((1024, 1024), 0.3), contrast_limits=(0, 1), visible=False)
     ht.run(window, "dither", source)
     for zoom in (1.5, 1, 0.75, 0.5, 0.25, 0.127):
@@ -51,8 +51,8 @@ def test_dots_show_their_tone_from_afar_and_are_crisp_close_up(window, qtbot, mo
 
 
 def test_a_large_lazy_picture_is_drawn_near_and_far(window, qtbot, monkeypatch):
-    monkeypatch.setattr(results, "LARGEST_PLAIN_PICTURE", 1)
-    monkeypatch.setattr(results, "SMALLEST_LEVEL", 128)
+    monkeypatch.setattr(outputs, "LARGEST_PLAIN_PICTURE", 1)
+    monkeypatch.setattr(pyramids, "SMALLEST_LEVEL", 128)
     source = window.add_image(da.full((2048, 2048), 0.3, chunks=512), contrast_limits=(0, 1), visible=False)
     (layer,) = ht.run(window, "anneal", source, passes=8)
     for zoom in (0.06, 4):
@@ -73,7 +73,7 @@ def test_the_walk_from_a_sample_to_a_reopened_file(window, qtbot, finish, tmp_pa
         scroller = widget.findChild(QScrollArea)
         assert scroller.widget().width() <= scroller.viewport().width()
         for part in (*widget.findChildren(QLabel), *widget.findChildren(QPushButton)):
-            if part.isVisible() and part is not widget.status:
+            if part.isVisible() and not (isinstance(part, QLabel) and part.wordWrap()):
                 assert part.fontMetrics().horizontalAdvance(part.text()) <= part.width(), part.text()
         finish(widget)
         yield widget
@@ -99,6 +99,7 @@ def test_the_walk_from_a_sample_to_a_reopened_file(window, qtbot, finish, tmp_pa
     assert step("Compare").rows[0].scores.seen_psnr > 46
     assert "PSNR" in step("Restore", lambda widget: setattr(widget.original, "value", photograph)).status.text()
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "dots"), "PNG (*.png)"))
+    window.layers.selection.active = dots
     annealer.save_button.click()
     finish(annealer)
     (reopened,) = step("Open", lambda widget: setattr(widget.path, "value", tmp_path / "dots.png")).layers

@@ -43,7 +43,8 @@ def test_layer_lists_follow_adding_renaming_and_removing(viewer, make, photo):
     widget = make(AnnealWidget)
     first, second = viewer.add_image(photo, name="a"), viewer.add_image(photo, name="b")
     viewer.add_points()
-    assert widget.layer.chosen is first
+    assert widget.layer.chosen is second
+    widget.layer.value = first
     first.name = "<b>c</b>"
     assert (widget.layer.chosen, widget.layer.current_choice, widget.layer.choices) == (
         first,

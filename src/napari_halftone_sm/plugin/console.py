@@ -1,18 +1,32 @@
 """``run``: a widget's button as one call, and the Python text of that call."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core import checks
 from ..core.progress import Report, silent
 
-# action: the module that holds it
+
+class Action(NamedTuple):
+    module: str  # in ``actions``; it has a function of the action's name
+    takes_one_plane: bool = False
+    takes_indices: bool = False  # or else a halftone with inks or uneven levels comes as the picture that it shows
+    takes_layer: bool = True  # or else its source, such as a path, is passed on as it is
+
+
 ACTIONS = {
-    **dict.fromkeys(("anneal", "dither", "diffuse"), "halftoning"),
-    "restore": "restoring",
-    **dict.fromkeys(("spectrum", "score", "compare"), "measuring"),
-    "open": "opening",
+    "anneal": Action("halftoning"),
+    "dither": Action("halftoning"),
+    "diffuse": Action("halftoning"),
+    "restore": Action("restoring", takes_indices=True),
+    "fit": Action("fitting"),
+    "corrected_eye": Action("optics"),
+    "spectrum": Action("spectra", takes_one_plane=True),
+    "score": Action("scoring", takes_one_plane=True),
+    "compare": Action("scoring", takes_one_plane=True),
+    "open": Action("opening", takes_layer=False),
 }
 
 
@@ -35,7 +49,8 @@ def run(
     Parameters
     ----------
     viewer : napari.Viewer
-    action : {"anneal", "dither", "diffuse", "restore", "spectrum", "score", "compare", "open"}
+    action : str
+        The name of a function, such as "anneal", "restore" or "score"; "compare", for every method; or "open".
     source : napari.layers.Image
         For "score" and "compare", the original. For "open", a path.
     plane : "all", "current" or tuple of int, optional
@@ -47,8 +62,10 @@ def run(
     progress : callable, optional
         As for ``anneal``.
     **options
-        Those of the function of the same name, where ``mask``, ``eye`` and ``region`` may be layers; and:
+        Those of the function of the same name, where any that is a picture may be a layer; and:
 
+        - ``values``: "as shown", or "as they are" to leave contrast limits, gamma and colormap out of account.
+        - ``shape``, ``mode``, ``dpi`` and ``background``: for the halftoning actions, an output size as for ``fit``.
         - ``also``: more layers, from "mask" and "recognized" (anneal), "mask" (dither), "std" (restore) and "error"
           (score).
         - ``original``: for "restore", a layer to score against.
@@ -66,15 +83,20 @@ def run(
 def prepare(viewer: Any, action: str, source: Any, *, plane: Any = None, axes: Any = None, **options: Any) -> Any:
     """Read what is needed from the viewer, and return the work."""
     from .layers.sources import source_of
+    from .layers.values import AS_SHOWN
 
-    module = import_module(f".actions.{ACTIONS[checks.one_of('action', action, ACTIONS)]}", __package__)
-    if action == "open":
-        return module.open_file(source, **options)
-    takes_one_plane = ACTIONS[action] == "measuring"
-    if takes_one_plane and plane == "all":
+    kind = ACTIONS[checks.one_of("action", action, ACTIONS)]
+    module = import_module(f".actions.{kind.module}", __package__)
+    function = getattr(module, "open_file" if action == "open" else action)
+    if not kind.takes_layer:
+        return function(viewer, source, **options)
+    if kind.takes_one_plane and plane == "all":
         raise ValueError(f"{action} works on one plane: leave plane out, or give an index.")
-    plane = ("current" if takes_one_plane else "all") if plane is None else plane
-    return getattr(module, action)(viewer, source_of(viewer, source, plane, axes), **options)
+    plane = ("current" if kind.takes_one_plane else "all") if plane is None else plane
+    source = source_of(viewer, source, plane, axes, options.pop("values", AS_SHOWN))
+    if "in_range" in options:  # so there is no range to look for
+        source = replace(source, fixed_tone=source.values.expected()[1] | {"in_range": options["in_range"]})
+    return function(viewer, source if kind.takes_indices else source.as_seen(), **options)
 
 
 def call_text(action: str, source: Any, options: Mapping[str, Any]) -> str:
@@ -86,4 +108,14 @@ def call_text(action: str, source: Any, options: Mapping[str, Any]) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_text, value))}]"
-    return f"viewer.layers[{value.name!r}]" if hasattr(value, "data_to_world") else repr(value)
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_text, value))}{',' * (len(value) == 1)})"
+    if hasattr(value, "data_to_world"):
+        return f"viewer.layers[{value.name!r}]"
+    if hasattr(value, "colours"):
+        from ..core.colour.palette import to_plain
+
+        return repr(to_plain(value))
+    if getattr(value, "ndim", 0):
+        return f"np.array({value.tolist()}, {str(value.dtype)!r})"
+    return repr(value.item() if hasattr(value, "item") else value)

@@ -3,14 +3,15 @@
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import Any
 
 from qtpy.compat import isalive
 from qtpy.QtCore import QObject, QTimer, Signal
 
-from ..core.progress import Progress, Report
+from ..core.progress import WATCHER, Progress, Report
+from .cautions import hearing
 
 POLL_MILLISECONDS = 30
 
@@ -24,6 +25,7 @@ class Job:
 
     def __init__(self, work: Callable[[Report], Any], runner: QObject, after: threading.Thread | None) -> None:
         self.reports: deque[Progress] = deque()
+        self.cautions: list[str] = []
         self.result: Any = None
         self.error: Exception | None = None
         self.is_cancelled = False
@@ -32,19 +34,24 @@ class Job:
         self.thread.start()
 
     def _run(self, work: Callable[[Report], Any], earlier: threading.Thread | None) -> None:
+        WATCHER.set(self._stop_if_cancelled)  # lazy chunks have no progress callback, and ask this instead
         try:
             if earlier is not None:
                 earlier.join()  # a cancelled job is still unwinding, and they must not pile up
             self._report(Progress(0.0, "starting"))
-            self.result = work(self._report)
+            with hearing() as self.cautions:
+                self.result = work(self._report)
         except Exception as error:
             self.error = None if self.is_cancelled else error
 
-    def _report(self, progress: Progress) -> None:
+    def _stop_if_cancelled(self) -> None:
         runner = self._runner()
         self.is_cancelled |= runner is None or not isalive(runner) or not threading.main_thread().is_alive()
         if self.is_cancelled:
             raise CancelledError
+
+    def _report(self, progress: Progress) -> None:
+        self._stop_if_cancelled()
         self.reports.append(replace(progress, preview=None))  # a preview is valid only now, and holds the whole run
 
 
@@ -52,56 +59,70 @@ class JobRunner(QObject):
     """Runs one job at a time, and turns its reports into signals on the main thread."""
 
     progressed = Signal(object)
+    cautioned = Signal(object)
     failed = Signal(object)
     busy_changed = Signal(bool)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._current: tuple[Job, Callable[[Any], object]] | None = None
+        self._job: Job | None = None
+        self._steps: Generator[None, None, None] | None = None
         self._last_thread: threading.Thread | None = None
         self._timer = QTimer(self)
         self._timer.setInterval(POLL_MILLISECONDS)
-        self._timer.timeout.connect(self._poll)
+        self._timer.timeout.connect(self._step)
 
     @property
     def is_busy(self) -> bool:
-        return self._current is not None
+        return self._job is not None
 
     def start(self, work: Callable[[Report], Any], on_done: Callable[[Any], object]) -> None:
-        """Call ``work(report)`` on a thread and then ``on_done(result)`` here. Any earlier job is cancelled."""
-        if self._current is not None:
-            self._current[0].is_cancelled = True
-        job = Job(work, self, self._last_thread)
-        self._current, self._last_thread = (job, on_done), job.thread
+        """Call ``work(report)`` on a thread and then ``on_done(result)`` here. Any earlier job is cancelled.
+
+        If ``on_done`` is a generator, the window gets a turn wherever it yields.
+        """
+        if self._job is not None:
+            self._job.is_cancelled = True
+        self._job = Job(work, self, self._last_thread)
+        self._steps, self._last_thread = self._course(self._job, on_done), self._job.thread
         self._timer.start()
         self.busy_changed.emit(True)
 
     def cancel(self) -> None:
         """Give up the job at once. Its thread ends at its next report, and its result is dropped."""
-        if self._current is not None:
-            self._current[0].is_cancelled = True
+        if self._job is not None:
+            self._job.is_cancelled = True
             self._stop()
 
     def _stop(self) -> None:
-        self._current = None
+        self._job = self._steps = None
         self._timer.stop()
         self.busy_changed.emit(False)
 
-    def _poll(self) -> None:
-        if (current := self._current) is None:
-            return
-        job, on_done = current
-        if job.thread.is_alive():
+    def _course(self, job: Job, on_done: Callable[[Any], object]) -> Generator[None, None, None]:
+        while True:
+            has_ended = not job.thread.is_alive()
             if reports := [job.reports.popleft() for _ in range(len(job.reports))]:
                 self.progressed.emit(reports)
+            if has_ended:
+                break
+            yield
+        if job.is_cancelled:
+            return
+        self.cautioned.emit(job.cautions)
+        if job.error is not None:
+            self.failed.emit(job.error)
+        elif isinstance(steps := on_done(job.result), Generator):
+            yield from steps
+
+    def _step(self) -> None:
+        steps, goes_on = self._steps, False
+        if steps is None or steps.gi_running:  # type: ignore[attr-defined]
             return
         try:
-            if job.reports:
-                self.progressed.emit(list(job.reports))
-            if job.error is not None:
-                self.failed.emit(job.error)
-            elif not job.is_cancelled:
-                on_done(job.result)
+            goes_on = next(steps, StopIteration) is not StopIteration
         finally:
-            if self._current is current:
+            if self._steps is steps and goes_on:
+                self._timer.start()  # the pause counts from the end of a step, however long that took
+            elif self._steps is steps:
                 self._stop()

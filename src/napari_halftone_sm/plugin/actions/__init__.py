@@ -6,6 +6,8 @@ An action takes the viewer, a layer and options on the main thread, and returns 
 from collections.abc import Callable
 
 from ...core.progress import Report
-from ..layers.results import Outcome
+from ..layers.outputs import Outcome
 
 Work = Callable[[Report], Outcome]
+
+LAZY_MESSAGE = "The result is lazy: slices are computed as you view or save them."

@@ -1,6 +1,5 @@
-"""Files to layers and layers to files. napari's reader and writer hooks are at the end."""
+"""Files to layers. napari's reader hook is at the end."""
 
-import math
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -8,72 +7,96 @@ from typing import Any
 
 import numpy as np
 
-from ...api.write import write
+from ...api.read import read
 from ...arrays.ranges import extent_of, stretched
-from ...arrays.sources import as_array, is_lazy
+from ...arrays.sources import is_lazy
+from ...core.cautions import warn
 from ...core.progress import Progress, Report, silent
-from ...files.reading import MAX_PIXELS, read
+from ...files.picture import Picture
 from ...files.record import KEY, recorded_levels
-from ..layers.results import LARGEST_PLAIN_PICTURE, Outcome, Output, pyramid
-from ..layers.sources import Source
+from ..layers.inks import Inks
+from ..layers.outputs import Outcome, Output, finished
+from ..layers.values import GUESSED_LIMITS
 from . import Work
 
+LAYER_NOTE = "layer"  # in a file's record: how the saved layer lay, where the file's own axes do not tell
 
-def open_file(path: str | os.PathLike[str], *, max_pixels: int = MAX_PIXELS, chunk: int | None = None) -> Work:
+
+def open_file(_viewer: Any, path: str | os.PathLike[str], **options: Any) -> Work:
     def work(report: Report) -> Outcome:
         report(Progress(0.0, "reading"))
-        picture = read(path, max_pixels=max_pixels, chunk=chunk)
-        data, has_colour = picture.data, picture.channel_axis is not None
-        is_halftone = (picture.record or {}).get("role") == "halftone"
-        settings = {
-            "name": Path(path).stem,
-            "rgb": has_colour,
-            "contrast_limits": _limits(data, recorded_levels(picture.record)),
-            "metadata": {"dpi": picture.dpi} | ({KEY: picture.record} if picture.record else {}),
-        }
-        axes = (data.ndim - has_colour - 2, data.ndim - has_colour - 1)
-        is_large = math.prod(data.shape[axis] for axis in axes) > LARGEST_PLAIN_PICTURE
-        output = Output(None, "open", "image", pyramid(data, axes) if is_large else data, settings)
-        output.holds_dots = is_halftone or data.dtype == bool
-        return Outcome([output], f"Opened {Path(path).name}.")
+        picture = read(path, **options)
+        record, has_colour, inks = dict(picture.record or {}), picture.channel_axis is not None, _inks(picture)
+        ndim = picture.data.ndim - has_colour
+        order, translate = _as_it_lay(record.pop(LAYER_NOTE, None), ndim)
+        data, axes = picture.data.transpose(*np.argsort(order), *[ndim] * has_colour), tuple(order[-2:])
+        limits = _limits(data) if inks is None else (0, inks.count - 1)
+        metadata: dict[str, Any] = {"dpi": picture.dpi} | ({KEY: record | {"axes": axes}} if record else {})
+        if is_lazy(data) and inks is None and data.dtype != np.uint8:
+            metadata[GUESSED_LIMITS] = limits
+        along_axes = {"scale": picture.scale, "units": _known(picture.units), "axis_labels": picture.axis_names}
+        settings = {"name": Path(path).stem, "rgb": has_colour, "contrast_limits": limits, "metadata": metadata}
+        for name, values in (along_axes | {"translate": translate}).items():
+            if values is not None:
+                settings[name] = tuple(values[at] for at in np.argsort(order))
+        return Outcome(
+            [finished(Output(None, "open", "image", data, settings), axes, inks)], f"Opened {Path(path).name}."
+        )
 
     return work
 
 
-def save(source: Source, path: str | os.PathLike[str], **options: Any) -> Work:
-    def work(report: Report) -> Outcome:
-        paths = _write(path, source.data, source.has_colour, source.record(), source.dpi(), progress=report, **options)
-        return Outcome([], f"Saved {paths[0].name}" + (f" and {len(paths) - 1} more." if len(paths) > 1 else "."))
+def _inks(picture: Picture) -> Inks | None:
+    if picture.palette is not None:
+        return Inks(palette=picture.palette)
+    if (tones := picture.levels) is not None:
+        return Inks(len(tones) if np.allclose(tones, np.linspace(0, 1, len(tones)), atol=1e-6) else tones)
+    if picture.data.dtype == bool:
+        return Inks()
+    levels = recorded_levels(picture.record)
+    return Inks(levels) if levels > 2 and picture.data.dtype == np.uint8 and _glance(picture.data)[1] < levels else None
 
-    return work
+
+def _as_it_lay(note: Any, ndim: int) -> tuple[list[int], list[float] | None]:
+    """Return the layer's axis for each of the file's, and its offset. A note that does not fit is left aside."""
+    try:
+        order, translate = [int(axis) for axis in note["order"]], [float(at) for at in note["translate"]]
+        if sorted(order) == list(range(ndim)) and len(translate) == ndim and np.isfinite(translate).all():
+            return order, translate
+    except (TypeError, KeyError, ValueError):
+        pass
+    return list(range(ndim)), None
 
 
-def _limits(data: Any, levels: int) -> tuple[float, float]:
-    if levels > 2 or data.dtype == bool:
-        return 0, levels - 1
+def _known(units: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    if units is None:
+        return None
+    import pint
+
+    try:
+        return tuple(str(pint.get_application_registry().parse_units(unit or "pixel")) for unit in units)
+    except Exception:  # pint's parser raises many kinds
+        warn(f"napari does not know the file's units, {', '.join(units)}, so the layer has none.")
+        return None
+
+
+def _glance(data: Any) -> Any:
+    return extent_of(data.blocks[tuple(count // 2 for count in data.numblocks)] if is_lazy(data) else data)
+
+
+def _limits(data: Any) -> tuple[float, float]:
     if data.dtype == np.uint8:
         return 0, 255
-    extent = extent_of(data.blocks[tuple(count // 2 for count in data.numblocks)] if is_lazy(data) else data)
+    extent = _glance(data)
     if data.dtype == np.uint16 and extent.greatest >= 2**14:
         return 0, 65535
     is_tone = extent.least > extent.greatest or (extent.least >= 0 and extent.greatest <= 1)
     return (0, 1) if is_tone else stretched(extent)
 
 
-def _write(path: Any, data: Any, has_colour: bool, record: Any, dpi: Any, **options: Any) -> list[Path]:
-    record = record and {name: value for name, value in record.items() if name != "axes"}
-    return write(path, data, dpi=dpi, record=record, channel_axis=-1 if has_colour else None, **options)
-
-
 def get_reader(path: str | list[str]) -> Callable[[Any], list[tuple]]:
     def read_layers(_: Any) -> list[tuple]:
-        outputs = [open_file(each)(silent).outputs[0] for each in ([path] if isinstance(path, str) else path)]
+        outputs = [open_file(None, each)(silent).outputs[0] for each in ([path] if isinstance(path, str) else path)]
         return [(output.data, output.settings, "image") for output in outputs]
 
     return read_layers
-
-
-def write_image(path: str, data: Any, attributes: dict[str, Any]) -> list[str]:
-    metadata, has_colour = attributes.get("metadata", {}), bool(attributes.get("rgb"))
-    data = as_array(data[0] if attributes.get("multiscale") else data)
-    return [str(each) for each in _write(path, data, has_colour, metadata.get(KEY), metadata.get("dpi"))]

@@ -14,11 +14,10 @@ from ...arrays.sources import is_lazy
 from ...core.progress import Report
 from ...core.restore.fit import MaskMisfitError
 from ...files.record import make_record, recorded_gray_levels, recorded_levels, recorded_mask
-from ..layers.results import Outcome, output_of
+from ..layers.outputs import Outcome, output_of
 from ..layers.sources import Source, other_axes, source_of
-from . import Work
-from .halftoning import LAZY_MESSAGE
-from .inputs import checked_extras, eye_of, mask_of
+from . import LAZY_MESSAGE, Work
+from .inputs import checked_extras, resolver
 
 STD_LIMIT = 0.15
 
@@ -26,7 +25,7 @@ STD_LIMIT = 0.15
 def restore(viewer: Any, source: Source, *, also: Collection[str] = (), original: Any = None, **given: Any) -> Work:
     extras = checked_extras(also, ("std",))
     defaults = defaults_of(restoring.restore)
-    mask, eye = mask_of(viewer, given.get("mask"), source), eye_of(viewer, given.get("eye", defaults["eye"]))
+    resolved = resolver(viewer, source, restoring.restore, given)
     truth = None if original is None else _matching(viewer, original, source)
 
     def work(report: Report) -> Outcome:
@@ -39,7 +38,7 @@ def restore(viewer: Any, source: Source, *, also: Collection[str] = (), original
             "per_channel": source.has_colour and record.get("role") == "halftone",
             "gray_levels": recorded_gray_levels(record),
         }
-        options = defaults | seen | given | {"mask": mask(), "eye": eye()}
+        options = defaults | seen | resolved()
         result, remark = _restore(source, record, options, report)
         stand_in = None
         if is_lazy(result.image):

@@ -2,156 +2,188 @@
 
 napari samples one pixel for each on screen, which turns a zoomed-out 30% gray white or black. This layer keeps the
 exact dots as its data and averages only what it hands to the canvas. That takes private methods of napari, and all
-use of them is in this file. Should they be renamed, the overrides fall idle and the layer acts as a plain one.
+use of them is in this file and ``slicing.py``. Under a napari that lacks them, ``new_layer`` gives an ordinary layer.
 """
 
 import math
-from contextlib import nullcontext
-from dataclasses import replace
+import warnings
+import weakref
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import napari.layers
 import numpy as np
 
-from ...arrays.sources import is_lazy
-from ...core.progress import Progress, Report
+from ...arrays.sources import is_lazy, looked_up
+from ...core.colour.lab import encode_srgb
+from .pyramids import block_means
+from .slicing import slicing_class
 
 CRISP_ZOOM = 3  # below this, dots drawn unequally wide would shift the tone
+VOLUME_BLOCK = 4  # in 3-D the brightest voxel on each ray is drawn, and among bare dots that is always a white one
+
+# (module, class): what is overridden or called
+PRIVATE_METHODS = {
+    ("napari.layers", "Image"): ("_raw_to_displayed", "_get_layer_slicing_state"),
+    ("napari.layers.image.image", "_ImageSlicingState"): (
+        "_make_slice_request_internal",
+        "_update_slice_response",
+        "_set_loaded",
+    ),
+}
 
 
 class Image(napari.layers.Image):
     """Named as its base is, since napari takes a layer's type from the name of its class."""
 
     holds_dots = False
-    origin: tuple[Any, str, str] | None = None  # (source layer, action, role), while a rerun may replace the data
+    shades: np.ndarray | None = None  # for each index, its uneven tone or its ink's linear light
     _block = 1
     _is_crisp = True
 
-    def follow_zoom(self, viewer: Any) -> None:
-        self._camera = viewer.scene.camera
+    @property
+    def has_inks(self) -> bool:
+        return self.shades is not None and self.shades.ndim == 2
+
+    def follow(self, viewer: Any) -> None:
+        self._viewer, self._camera, self._dims = weakref.ref(viewer), viewer.scene.camera, viewer.dims
         self._camera.events.zoom.connect(self._on_zoom)
         self.events.scale.connect(self._on_zoom)
+        self.events.visible.connect(self._on_visible)
+        viewer.layers.events.inserted.connect(_adopt_duplicate)
+        viewer.layers.events.removed.connect(_on_removed)
         self._on_zoom()
 
+    def as_layer_data_tuple(self) -> Any:
+        """napari makes a duplicate of this, as an ordinary layer. Hidden, that computes nothing until it is adopted."""
+        data, state, kind = super().as_layer_data_tuple()
+        if is_lazy(data[0] if self.multiscale else data):
+            state["visible"] = False
+        return data, state, kind
+
+    def _on_visible(self, *_: object) -> None:
+        if not self.visible:
+            stop_computing(self, until_next_view=False)
+
     def _on_zoom(self, *_: object) -> None:
-        if not self.holds_dots:
+        missing = self._dims.ndim - self.ndim
+        shown = [axis - missing for axis in self._dims.displayed if axis >= missing >= 0]
+        if not self.holds_dots or not shown:
             return
-        shown = list(self._slice_input.displayed)
         pixel = np.abs(self.scale[shown] * np.linalg.norm(self.affine.linear_matrix, axis=0)[shown]).min()
         zoom = self._camera.zoom * pixel
-        is_crisp = zoom >= CRISP_ZOOM or (zoom > 0.99 and abs(zoom - round(zoom)) < 0.01)
+        # Interpolating inks would mix their encoded colours, which is darker than their light.
+        is_crisp = zoom >= CRISP_ZOOM or (zoom > 0.99 and (self.has_inks or abs(zoom - round(zoom)) < 0.01))
         if is_crisp != self._is_crisp:
             self._is_crisp, self.interpolation2d = is_crisp, "nearest" if is_crisp else "linear"
-        block = 1 if self.multiscale or zoom > 0.99 else 2 ** math.ceil(math.log2(0.99 / zoom))
+        block = 1 if zoom > 0.99 else 2 ** math.ceil(math.log2(0.99 / zoom))
+        block = min(block, 2 if self.has_inks else 1) if self.multiscale else block
         if block != self._block:
             self._block = block
-            self.refresh(extent=False, thumbnail=False)
+            if len(self._dims.displayed) == 2:
+                self.refresh(extent=False, thumbnail=False)
 
     def _raw_to_displayed(self, raw: np.ndarray) -> np.ndarray:
-        if not self.holds_dots or raw.ndim != 2 + self.rgb:
+        is_volume = raw.ndim > 2 + self.rgb
+        if not self.holds_dots or (is_volume and self.has_inks):
             return super()._raw_to_displayed(raw)
-        if self._block == 1:
-            return raw.astype(np.float32)  # software OpenGL interpolates bytes of 0 and 1 to 0 or 1
-        means = block_means(raw, self._block)
-        return means.repeat(self._block, 1)[:, : raw.shape[1]].repeat(min(self._block, len(raw)), 0)[: len(raw)]
+        block, axes = (VOLUME_BLOCK, (1, 2)) if is_volume else (self._block, (0, 1))
+        if self.shades is None or (raw.dtype.kind == "f" and not self.has_inks):  # floats are means already
+            # Software OpenGL interpolates bytes of 0 and 1 to 0 or 1.
+            shown = raw.astype(np.float32) if block == 1 else block_means(raw, block, axes)
+        else:
+            shown = _shaded(raw.astype(np.uint8, copy=False), self.shades, block, axes)
+        for axis in axes[::-1] if block > 1 else ():
+            counts = np.diff([*range(0, raw.shape[axis], block), raw.shape[axis]])
+            shown = shown.repeat(counts, axis)
+        return shown
 
     def _get_layer_slicing_state(self, data: Any, cache: bool) -> Any:
         base: Any = type(super()._get_layer_slicing_state(data, cache))
-        return _slicing_class(base)(self, data, cache)
+        return slicing_class(base)(self, data, cache)
 
 
-def block_means(values: np.ndarray, block: int, axes: tuple[int, ...] = (0, 1)) -> np.ndarray:
-    for axis in axes:
-        lines = np.moveaxis(values, axis, 0)
-        sums = np.zeros_like(lines[::block], np.float32)
-        for offset in range(min(block, len(lines))):
-            part = lines[offset::block]
-            sums[: len(part)] += part
-        sums[:-1] /= block
-        sums[-1] /= (len(lines) - 1) % block + 1
-        values = np.moveaxis(sums, 0, axis)
-    return values
+def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, **settings: Any) -> Any:
+    """Add a layer that shows dots truly, or an ordinary one if this napari does not allow that."""
+    visible, layer = settings.pop("visible", True), None
+    settings |= {"multiscale": isinstance(data, list), "visible": False}
+    if _has_private_methods():
+        try:
+            layer = Image(data, **settings)
+            is_computing(layer)
+        except (AttributeError, TypeError):
+            layer = None
+    if layer is None:
+        _warn_of_plain_layers()
+        layer = napari.layers.Image(data, **settings | ({"rendering": "average"} if holds_dots else {}))
+    layer.holds_dots, layer.shades = holds_dots, shades
+    viewer.add_layer(layer)
+    if isinstance(layer, Image):
+        layer.follow(viewer)
+    layer.visible = visible
+    return layer
 
 
-class _Slicing:
-    """Mixed into napari's slicing state."""
+def is_computing(layer: Any) -> bool:
+    return isinstance(layer, Image) and layer._slicing_state.is_computing
 
-    layer: Any
-    _slice: Any
-    _slice_input: Any
-    _runner: Any = None
-    _wanted: Any = None
-    _ready: Any = None
 
-    def _update_slice_response(self, response: Any) -> None:
-        raw = response.image.raw
-        if self.layer.holds_dots and raw.ndim == 2 + self.layer.rgb and not self.layer.rgb:
-            stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
-            small = block_means(raw[::stride, ::stride], max(1, max(raw.shape) // stride // 32))
-            response = replace(response, thumbnail=type(response.image).from_view(small))
-        super()._update_slice_response(response)  # type: ignore[misc]
+def stop_computing(layer: Any, until_next_view: bool = True) -> None:
+    if is_computing(layer):
+        layer._slicing_state.stop()
+    if isinstance(layer, Image) and not until_next_view:
+        layer._slicing_state._wanted = None
 
-    def _set_view_slice(self) -> None:
-        from qtpy.QtCore import QCoreApplication
 
-        layer = self.layer
-        base: Any = super()
-        finest = layer.data[0] if layer.multiscale else layer.data
-        if not is_lazy(finest) or QCoreApplication.instance() is None:
-            base._set_view_slice()
-            return
-        layer._level_materializer = None  # it would compute a whole level here, on the main thread
-        request = base._make_slice_request_internal(
-            slice_input=self._slice_input, data_slice=layer._data_slice, dask_indexer=nullcontext
-        )
-        corners = request.corner_pixels.copy()
-        wanted = (finest.name, repr(request.data_slice), self._slice_input.order, request.data_level)
-        wanted += (self._slice_input.ndisplay, corners.tobytes() if layer.multiscale else None)  # type: ignore[assignment]
-        if wanted != self._wanted:
-            self._wanted, self._ready = wanted, None
-            self._compute(replace(request, corner_pixels=corners))
-        blank = self._slice.make_empty(slice_input=self._slice_input, rgb=layer.rgb, dtype=layer.dtype)
-        self._update_slice_response(self._ready or blank)
+def has_no_limits_yet(layer: Any) -> bool:
+    """A lazy layer gets its contrast limits when it is first drawn."""
+    return bool(getattr(layer, "_should_calc_clims", False))
 
-    def _compute(self, request: Any) -> None:
-        from napari.utils.notifications import show_error
 
-        from ..jobs import JobRunner
+def _shaded(indices: np.ndarray, shades: np.ndarray, block: int, axes: tuple[int, ...]) -> np.ndarray:
+    """Return the mean tone or colour of each block, on the scale of the layer's contrast limits."""
 
-        def work(report: Report) -> Any:
-            no_thumbnail = np.broadcast_to(np.uint8(0), request.data_at_thumbnail_level.shape)
-            data = _Cancellable(request.data_at_data_level, report)
-            response = replace(request, data_at_data_level=data, data_at_thumbnail_level=no_thumbnail)()
-            return replace(response, thumbnail=response.image)
+    def as_shown(light: np.ndarray) -> np.ndarray:
+        return (encode_srgb(light) if shades.ndim == 2 else light) * np.float32(len(shades) - 1)
 
-        def show(response: Any) -> None:
-            self._ready = response
-            self.layer.refresh(extent=False)
+    if block == 1:
+        return looked_up(as_shown(shades), indices)
+    return as_shown(block_means(looked_up(shades, indices), block, axes))
 
-        if self._runner is None:
-            self._runner = JobRunner()
-            self._runner.failed.connect(lambda error: show_error(f"A lazy slice could not be computed: {error}"))
-            self._runner.busy_changed.connect(lambda busy: self._set_loaded(not busy))  # type: ignore[attr-defined]
-        self._runner.start(work, show)
+
+def _has_private_methods() -> bool:
+    try:
+        owners = {getattr(import_module(module), name): methods for (module, name), methods in PRIVATE_METHODS.items()}
+    except (ImportError, AttributeError):
+        return False
+    return all(hasattr(owner, method) for owner, methods in owners.items() for method in methods)
 
 
 @cache
-def _slicing_class(base: type) -> type:
-    return type(base.__name__, (_Slicing, base), {})
+def _warn_of_plain_layers() -> None:
+    warnings.warn(
+        f"napari {napari.__version__} has changed how it draws images, so dots are shown as ordinary layers. Their "
+        "data are exact, but their tone looks wrong when zoomed out. Upgrade napari-halftone-sm.",
+        stacklevel=2,
+    )
 
 
-class _Cancellable:
-    """A dask array that reports while it is computed, so that a slice nobody wants any more can be given up."""
+def _on_removed(event: Any) -> None:
+    stop_computing(event.value, until_next_view=False)
 
-    def __init__(self, data: Any, report: Report) -> None:
-        self._data, self._report, self.shape = data, report, data.shape
 
-    def __getitem__(self, index: Any) -> "_Cancellable":
-        return _Cancellable(self._data[index], self._report)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        def before_task(*_: object) -> None:
-            self._report(Progress(0.0, "computing"))
-
-        return np.asarray(self._data.compute(callbacks=[(None, None, before_task, None, None)]), dtype)
+def _adopt_duplicate(event: Any) -> None:
+    """Make napari's duplicate of one of these layers into one of these."""
+    layer, parent = event.value, event.value.source.parent
+    parent = parent() if callable(parent) else parent
+    if type(layer) is not napari.layers.Image or not isinstance(parent, Image):
+        return
+    if layer.data.shape == parent.data.shape:
+        state: Any = layer._slicing_state
+        layer.__class__, state.__class__ = Image, slicing_class(type(state))
+        layer.holds_dots, layer.shades = parent.holds_dots, parent.shades
+        layer._block, layer._is_crisp = parent._block, parent._is_crisp
+        layer.follow(parent._viewer())
+        layer.visible = parent.visible
+        layer.refresh(extent=False)

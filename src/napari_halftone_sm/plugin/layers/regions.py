@@ -1,5 +1,6 @@
 """Regions from Labels and Shapes layers, in the pixels of a source."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -29,14 +30,23 @@ def region_of(viewer: Any, region: Any, source: Source) -> Callable[[], Any]:
         raise ValueError(f"Layer {region.name!r} has no rectangle, ellipse or polygon: draw one around the region.")
 
     def filled() -> np.ndarray:
-        from skimage.draw import polygon
-
         inside = np.zeros(source.picture_shape, bool)
         for outline in outlines:
-            inside[polygon(*outline.T, inside.shape)] = True
+            fill_polygon(inside, outline)
         return inside
 
     return filled
+
+
+def fill_polygon(inside: np.ndarray, corners: np.ndarray) -> None:
+    """Set the pixels whose centres lie within a polygon or on it. scikit-image's way holds the GIL for seconds."""
+    (y0, x0), (y1, x1) = corners.T, np.roll(corners, -1, axis=0).T
+    for row in range(max(0, math.ceil(y0.min())), min(len(inside), math.floor(y0.max()) + 1)):
+        # A row through a corner is taken as just above it and as just below, so that both sides' edges count.
+        for crosses in ((y0 <= row) != (y1 <= row), (y0 < row) != (y1 < row))[: 1 + (row in y0)]:
+            columns = np.sort(x0[crosses] + (row - y0[crosses]) * (x1 - x0)[crosses] / (y1 - y0)[crosses])
+            for left, right in columns.reshape(-1, 2):
+                inside[row, max(0, math.ceil(left)) : max(0, math.floor(right) + 1)] = True
 
 
 def rectangle_of(viewer: Any, shapes: Any, source: Source) -> tuple[slice, ...]:

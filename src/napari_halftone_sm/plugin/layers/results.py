@@ -1,99 +1,88 @@
-"""Results as layers: building them in a worker, and adding or updating them on the main thread."""
+"""Adding results as layers, or updating the last run's, on the main thread."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from napari.layers import Image
 
-from ...arrays.sources import is_lazy
-from ...files.record import KEY
-from .display import Image, block_means
-from .sources import Source
+from .display import new_layer
+from .looks import MIXING
+from .outputs import Outcome, Output
 
-LARGEST_PLAIN_PICTURE = 5000 * 5000  # beyond this a layer is a pyramid, and only what is in view is drawn
-SMALLEST_LEVEL = 1024
-EXACT_LAZY_LEVELS = 3
+RUN_METADATA = ("mask", "energy", "rms_error", "scores", "seconds", "shares", "levels", "palette")
+GAP = 0.04  # before a layer that lies beside the rest, as a share of its width
+LOOK = ("colormap", "blending", "rendering", "opacity")
 
 
-@dataclass
-class Output:
-    """One layer to be. ``data`` has the layer's axes, and is a list for a pyramid."""
+@dataclass(frozen=True)
+class Origin:
+    """Which run made a layer. The next such run may replace its data, unless the user has renamed or kept it."""
 
-    source: Source | None
+    source_id: Any
     action: str
     role: str
-    data: Any
-    settings: dict[str, Any]
-    holds_dots: bool = False
-
-    @property
-    def origin(self) -> tuple[Any, str, str] | None:
-        layer = None if self.source is None else self.source.layer()
-        return None if layer is None else (layer.unique_id, self.action, self.role)
+    is_slice: bool
+    name: str | None  # the one that we gave it; None once it is kept
+    look: tuple[Any, ...]
 
 
-@dataclass
-class Outcome:
-    outputs: list[Output]
-    message: str = ""
-    details: Any = None
-    arrange: Callable[[Any, list[Output], list[Any]], None] | None = None  # what to do once the layers are shown
+def origin_of(layer: Any) -> Origin | None:
+    return getattr(layer, "origin", None)
 
 
-def output_of(
-    source: Source,
-    action: str,
-    label: str,
-    result: Any,
-    record: dict[str, Any],
-    *,
-    white: float = 1,
-    holds_dots: bool = False,
-    stand_in: Any = None,
-    metadata: dict[str, Any] | None = None,
-    **look: Any,
-) -> Output:
-    """Describe a result with the source's planes. ``stand_in`` is a cheap lazy array that looks like it from afar."""
-    data = source.in_layer_axes(result)
-    if math.prod(data.shape[axis] for axis in source.axes) > LARGEST_PLAIN_PICTURE:
-        data = pyramid(data, source.axes, None if stand_in is None else source.in_layer_axes(stand_in) * white)
-    settings = {
-        "name": f"{source.name} {label}",
-        "rgb": result.ndim > (2 if source.plane is not None else source.ndim),
-        "contrast_limits": (0, white),
-        "metadata": {KEY: record | {"axes": source.axes}, "dpi": source.dpi(), **(metadata or {})},
-        **source.placement_at(source.plane),
-        **look,
-    }
-    return Output(source, action, record["role"], data, settings, holds_dots)
+def role_of(layer: Any) -> str | None:
+    return origin.role if (origin := origin_of(layer)) else None
 
 
-def pyramid(data: Any, axes: tuple[int, ...], stand_in: Any = None) -> list[Any]:
-    """Return the data and its block means. The stand-in gives far levels, so that a glance need not compute all."""
-    levels, coarse = [data], data
-    while max(coarse.shape[axis] for axis in axes) > SMALLEST_LEVEL and min(coarse.shape[axis] for axis in axes) > 1:
-        coarse, stand_in = _halved(coarse, axes), None if stand_in is None else _halved(stand_in, axes)
-        levels.append(coarse if stand_in is None or len(levels) < EXACT_LAZY_LEVELS else stand_in)
-    return levels
+def source_layer(viewer: Any, layer: Any) -> Any:
+    """Return the layer that a result was made from, if that is still there."""
+    origin = origin_of(layer)
+    return next((each for each in viewer.layers if origin and each.unique_id == origin.source_id), None)
 
 
-def show(viewer: Any, outcome: Outcome, keep: bool = False) -> list[Any]:
+def show(viewer: Any, outcome: Outcome, keep: bool = False, *, selects: bool = True) -> list[Any]:
     """Add a layer for each output, or update the one that the same action made from the same source."""
-    layers = [_show(viewer, output, keep) for output in outcome.outputs]
-    if layers:
-        viewer.layers.selection.active = layers[0]
-    if outcome.arrange is not None:
-        outcome.arrange(viewer, outcome.outputs, layers)
+    layers: list[Any] = []
+    for _ in showing(viewer, outcome, layers, keep, selects=selects):
+        pass
     return layers
+
+
+def showing(
+    viewer: Any, outcome: Outcome, layers: list[Any], keep: bool = False, *, selects: bool = True
+) -> Iterator[None]:
+    """Do ``show`` in steps, and gather the layers in ``layers``. Each new one takes napari a moment."""
+    selected = list(viewer.layers.selection)
+    for output in outcome.outputs:
+        if layers:
+            yield
+        layers.append(_show(viewer, output, keep))
+    if layers and selects:
+        viewer.layers.selection.active = layers[0]
+    elif set(selected) != set(viewer.layers.selection):
+        viewer.layers.selection = [layer for layer in selected if layer in viewer.layers]
+    if outcome.arrange is not None and isinstance(steps := outcome.arrange(viewer, outcome.outputs, layers), Generator):
+        yield from steps
 
 
 def promote(viewer: Any, preview: Any, output: Output) -> bool:
     """Let a preview's layer take the output, if that has none yet. Adding and removing layers stalls the window."""
-    if is_free := _own_layer(viewer, output) is None and preview in viewer.layers:
-        preview.origin, preview.name = output.origin, output.settings["name"]
+    if is_free := _own_layer(viewer, output) is None and is_unclaimed(preview) and preview in viewer.layers:
+        preview.name = output.settings["name"]
+        preview.origin = replace(_origin(output, preview.name), look=())
     return is_free
+
+
+def is_unclaimed(layer: Any) -> bool:
+    return (origin := origin_of(layer)) is not None and origin.name == layer.name
+
+
+def rename(layer: Any, name: str) -> None:
+    """Rename a result without making it the user's."""
+    layer.name = name
+    layer.origin = replace(layer.origin, name=layer.name)
 
 
 def remove(viewer: Any, layers: list[Any]) -> None:
@@ -102,43 +91,94 @@ def remove(viewer: Any, layers: list[Any]) -> None:
             viewer.layers.remove(layer)
 
 
+def bring_into_view(viewer: Any, layer: Any) -> None:
+    """Show a result above the images that would cover it. Its source would add to it, if their light mixes."""
+    if not layer.visible:
+        layer.visible = True
+    if layer.blending in MIXING and (source := source_layer(viewer, layer)) is not None and source.visible:
+        source.visible = False
+    place = viewer.layers.index(layer)
+    covering = [above for above, each in enumerate(viewer.layers) if above > place and covers(each)]
+    if covering and not viewer.canvas.grid.enabled:
+        selected = list(viewer.layers.selection)
+        viewer.layers.move(place, covering[-1] + 1)
+        viewer.layers.selection = selected
+
+
+def covers(layer: Any) -> bool:
+    """Whether a layer may hide the pictures below it."""
+    return isinstance(layer, Image) and layer.visible and layer.blending not in MIXING and role_of(layer) != "log-power"
+
+
+def _origin(output: Output, name: str) -> Origin:
+    assert output.source is not None
+    look = tuple(getattr(value, "name", value) for value in map(output.settings.get, LOOK))
+    return Origin(output.source.layer_id, output.action, output.role, output.source.plane is not None, name, look)
+
+
+def _earlier_layers(viewer: Any, output: Output) -> list[Any]:
+    if output.source is None:
+        return []
+    run = (output.source.layer_id, output.action, output.role)
+    own = filter(is_unclaimed, viewer.layers)
+    return [layer for layer in own if (layer.origin.source_id, layer.origin.action, layer.origin.role) == run]
+
+
 def _own_layer(viewer: Any, output: Output) -> Any:
-    origin = output.origin
-    return next((layer for layer in viewer.layers if origin and getattr(layer, "origin", None) == origin), None)
+    """A stack takes the place of the last stack, or else of a slice. A slice never takes a stack's."""
+    is_slice = output.source is not None and output.source.plane is not None
+    earlier = [layer for layer in _earlier_layers(viewer, output) if layer.origin.is_slice or not is_slice]
+    return min(earlier, key=lambda layer: layer.origin.is_slice, default=None)
 
 
 def _show(viewer: Any, output: Output, keep: bool) -> Any:
-    old = _own_layer(viewer, output)
-    settings, is_pyramid = dict(output.settings), isinstance(output.data, list)
+    old, settings, is_pyramid = _own_layer(viewer, output), dict(output.settings), isinstance(output.data, list)
+    if output.lies_beside:
+        settings["translate"] = _beside_the_rest(viewer, output, None if keep else old)
     ndim = (output.data[0] if is_pyramid else output.data).ndim - settings["rgb"]
     if old is not None and not keep and (old.rgb, old.multiscale, old.ndim) == (settings["rgb"], is_pyramid, ndim):
-        old.holds_dots = output.holds_dots
-        old.metadata.pop("mask", None)
-        old.metadata.update(settings.pop("metadata"))
-        old.data = output.data
-        old.contrast_limits_range = settings["contrast_limits"]
-        for name in settings.keys() - {"name", "rgb", "visible"}:
-            if not np.array_equal(getattr(old, name), settings[name]):
-                setattr(old, name, settings[name])
-        old.visible = old.visible or settings.get("visible", True)
-        return old
-    visible = settings.pop("visible", True)
-    layer = Image(output.data, multiscale=is_pyramid, visible=False, **settings)
-    layer.holds_dots, layer.origin = output.holds_dots, output.origin
-    viewer.add_layer(layer)
-    layer.follow_zoom(viewer)
-    layer.visible = visible
-    if old is not None:
-        old.origin = None
-        if not keep:  # its kind of data cannot change in place
+        layer = old
+        _update(layer, replace(output, settings=settings))
+    else:
+        if old is None and _earlier_layers(viewer, output):
+            settings["name"] += " slice"
+        layer = new_layer(viewer, output.data, output.holds_dots, output.shades, **settings)
+        if old is not None and keep:
+            old.origin = replace(old.origin, name=None)
+        elif old is not None:  # its kind of data cannot change in place
             viewer.layers.remove(old)
             layer.name = old.name
+    if output.source is not None:
+        layer.origin = _origin(output, layer.name)
+    if output.lies_beside:
+        layer.visible = True
+    elif settings.get("visible", True):
+        bring_into_view(viewer, layer)
     return layer
 
 
-def _halved(data: Any, axes: tuple[int, ...]) -> Any:
-    if not is_lazy(data):
-        return block_means(data, 2, axes)
-    import dask.array
+def _beside_the_rest(viewer: Any, output: Output, old: Any) -> np.ndarray:
+    assert output.source is not None
+    across, translate = output.source.axes[1] - output.source.ndim, np.array(output.settings["translate"], float)
+    if old is not None:
+        translate[across] = old.translate[across]
+        return translate
+    edges = [layer.extent.world[1, across] for layer in viewer.layers if layer.ndim >= -across]
+    step = output.settings["scale"][across]
+    translate[across] = np.nanmax([translate[across], *edges]) + step * (2 + GAP * output.data.shape[across])
+    return translate
 
-    return dask.array.coarsen(np.mean, data.astype(np.float32), dict.fromkeys(axes, 2), trim_excess=True)
+
+def _update(layer: Any, output: Output) -> None:
+    settings = dict(output.settings)
+    layer.holds_dots, layer.shades = output.holds_dots, output.shades
+    for name in RUN_METADATA:
+        layer.metadata.pop(name, None)
+    layer.metadata.update(settings.pop("metadata"))
+    layer.data = output.data
+    layer.contrast_limits_range = settings["contrast_limits"]
+    # The user's own choice of look stays, until the source's changes.
+    kept = LOOK if layer.origin.look == _origin(output, layer.name).look else ()
+    for name in settings.keys() - {"name", "rgb", "visible", *kept}:
+        if name in LOOK or not np.array_equal(getattr(layer, name), settings[name]):
+            setattr(layer, name, settings[name])

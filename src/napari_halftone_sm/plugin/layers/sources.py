@@ -1,7 +1,7 @@
 """What a layer shows, taken on the main thread for a worker to use."""
 
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,12 @@ from napari.layers import Image
 
 from ...arrays.sources import as_array
 from ...core import checks
-from ...core.tone import luminance
 from ...files.picture import Dpi
 from ...files.record import KEY
+from .inks import Inks
+from .looks import look_of
+from .placements import moved, placement_of
+from .values import AS_SHOWN, AS_STORED, Values
 
 Plane = str | tuple[int, ...]
 
@@ -23,15 +26,28 @@ class Source:
     """A layer's data with the picture's axes last (before colour), and the way back to its place in the viewer."""
 
     layer: weakref.ref
+    layer_id: Any
     name: str
     data: Any
     has_colour: bool
     axes: tuple[int, ...]  # the picture's two axes in the layer
     plane: tuple[int, ...] | None  # where the one plane that was taken lies on the other axes
-    tone: dict[str, Any]
+    values: Values
     placement: dict[str, Any]
+    look: dict[str, Any]
     metadata: dict[str, Any]
     path: str | None
+    fixed_tone: dict[str, Any] | None = None  # in place of what the layer shows
+
+    @property
+    def tone(self) -> dict[str, Any]:
+        """The options of ``to_gray``. Finding a lazy layer's range may read all of it, so ask from a worker."""
+        return (self.fixed_tone or self.values.tone) | {"channel_axis": -1 if self.has_colour else None}
+
+    @property
+    def inks(self) -> Inks:
+        """What the data stand for, if they are the indices of a halftone."""
+        return Inks.of(self.metadata if self.data.dtype in (np.uint8, bool) else {})
 
     @property
     def ndim(self) -> int:
@@ -40,6 +56,17 @@ class Source:
     @property
     def picture_shape(self) -> tuple[int, ...]:
         return self.data.shape[-3:-1] if self.has_colour else self.data.shape[-2:]
+
+    def with_data(self, data: Any, **changes: Any) -> "Source":
+        """Return a source in the same place whose data are tone or colours as they are."""
+        metadata = {name: value for name, value in self.metadata.items() if name not in ("levels", "palette")}
+        has_colour = data.ndim > self.data.ndim - self.has_colour
+        changes = {"metadata": metadata, "has_colour": has_colour, "fixed_tone": AS_STORED} | changes
+        return replace(self, data=data, **changes)
+
+    def as_seen(self) -> "Source":
+        """Replace indices into a palette or into uneven levels by what they show."""
+        return self if self.inks.shades is None else self.with_data(self.inks.seen(self.data))
 
     def arranged(self, data: Any) -> Any:
         """Lay out an array that has the layer's axes as ``data`` is laid out."""
@@ -53,15 +80,7 @@ class Source:
 
     def placement_at(self, plane: tuple[int, ...] | None) -> dict[str, Any]:
         """Return the layer's transforms, moved to one plane."""
-        if not plane:
-            return dict(self.placement)
-        offset = np.zeros(self.ndim)
-        offset[other_axes(self.ndim, self.axes)] = plane
-        shear = np.eye(self.ndim)
-        given = np.asarray(self.placement["shear"])
-        shear[np.triu_indices(self.ndim, 1) if given.ndim == 1 else ...] = given
-        moved = self.placement["rotate"] @ shear @ (self.placement["scale"] * offset)
-        return self.placement | {"translate": self.placement["translate"] + moved}
+        return moved(self.placement, other_axes(self.ndim, self.axes), plane) if plane else dict(self.placement)
 
     def record(self) -> dict[str, Any] | None:
         """Return how the layer was made. It may read the layer's file, so call it from a worker."""
@@ -71,7 +90,9 @@ class Source:
         return self.metadata.get("dpi") or _file_details(self.path)[0]
 
 
-def source_of(viewer: Any, layer: Any, plane: Plane = "all", axes: tuple[int, ...] | None = None) -> Source:
+def source_of(
+    viewer: Any, layer: Any, plane: Plane = "all", axes: tuple[int, ...] | None = None, values: str = AS_SHOWN
+) -> Source:
     """Take a layer at full resolution: all its planes, the "current" one, or the one at an index."""
     layer = unwrapped(layer)
     if layer is None:
@@ -84,24 +105,20 @@ def source_of(viewer: Any, layer: Any, plane: Plane = "all", axes: tuple[int, ..
     if len(axes) != 2:
         raise ValueError(f"axes must be two different axes of the layer, not {axes}.")
     data = as_array(layer.data, f"Layer {layer.name!r}")
-    index = _plane_index(viewer, layer, plane, [data.shape[axis] for axis in other_axes(layer.ndim, axes)], axes)
+    lengths = [data.shape[axis] for axis in other_axes(layer.ndim, axes)]
+    index = _plane_index(viewer, layer, plane, lengths, axes)
+    data = _arranged(data, layer.ndim, axes, index)
     return Source(
         layer=weakref.ref(layer),
+        layer_id=layer.unique_id,
         name=layer.name,
-        data=_arranged(data, layer.ndim, axes, index),
+        data=data,
         has_colour=layer.rgb,
         axes=axes,
         plane=index,
-        tone=seen_tone(layer),
-        placement={
-            "scale": np.array(layer.scale),
-            "translate": np.array(layer.translate),
-            "rotate": np.array(layer.rotate),
-            "shear": np.array(layer.shear),
-            "affine": np.array(layer.affine.affine_matrix),
-            "units": layer.units,
-            "axis_labels": layer.axis_labels,
-        },
+        values=Values(layer, values, axes, _plane_index(viewer, layer, "current", lengths, axes) or (), data),
+        placement=placement_of(layer),
+        look=look_of(layer),
         metadata=dict(layer.metadata),
         path=layer.source.path,
     )
@@ -110,16 +127,6 @@ def source_of(viewer: Any, layer: Any, plane: Plane = "all", axes: tuple[int, ..
 def unwrapped(value: Any) -> Any:
     """napari hands plugins proxies, which are not identical to what they stand for."""
     return getattr(value, "__wrapped__", value)
-
-
-def seen_tone(layer: Any) -> dict[str, Any]:
-    darkest, lightest = luminance(layer.colormap.map(np.array([0.0, 1.0])))
-    return {
-        "in_range": tuple(float(limit) for limit in layer.contrast_limits),
-        "gamma": float(layer.gamma),
-        "invert": bool(darkest > lightest) and not layer.rgb,
-        "channel_axis": -1 if layer.rgb else None,
-    }
 
 
 def picture_axes(viewer: Any, layer: Any) -> tuple[int, ...]:

@@ -1,113 +1,41 @@
-"""The controls that the widgets are built from, and the forms that hold them."""
+"""Single controls. They are magicgui's, or act as those do: ``value``, ``changed`` and ``native``."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from magicgui import widgets
-from napari.layers import Image
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QComboBox, QFormLayout, QLabel, QSizePolicy, QWidget
+from psygnal import Signal
+from qtpy.QtCore import QEvent, QLocale, QObject, Qt
+from qtpy.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QWidget,
+)
 
-from ...files.record import KEY
-
-LABEL_WIDTH = 108
-
-
-class Form(QWidget):
-    """Labelled rows of magicgui controls."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._rows = QFormLayout(self)
-        self._rows.setContentsMargins(0, 0, 0, 0)
-        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self._rows.setVerticalSpacing(0)  # hidden rows would keep theirs; each row brings its own instead
-        self._holders: dict[Any, tuple[QWidget, QWidget]] = {}
-
-    @property
-    def controls(self) -> list[Any]:
-        return list(self._holders)
-
-    def add(self, label: str, control: Any, tooltip: str) -> Any:
-        control.name, control.tooltip = label.lower().replace(" ", "_"), tooltip
-        text = QLabel(label)
-        text.setFixedWidth(LABEL_WIDTH)
-        text.setToolTip(tooltip)
-        control.native.setAccessibleName(label)
-        if isinstance(control, widgets.CheckBox):
-            control.text = ""
-        # Whatever a control holds, it must not widen the dock.
-        control.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        if isinstance(control.native, QComboBox):
-            control.native.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        holder = widgets.Container(widgets=[control], labels=False)
-        holder.margins = (0, 2, 0, 2)
-        self._rows.addRow(text, holder.native)
-        self._holders[control] = (text, holder.native)
-        return control
-
-    def show_rows(self, visible: bool, *controls: Any) -> None:
-        for control in controls:
-            for part in self._holders[control]:
-                part.setVisible(bool(visible))
+DECIMALS = 6
 
 
-class LayerChoice(widgets.ComboBox):
-    """A choice among the viewer's layers, which follows adding, renaming and removing."""
+class Custom:
+    """Lets a Qt widget with a ``value`` and a ``changed`` signal stand in a form."""
 
-    choices: Any
+    changed = Signal()
 
-    def __init__(self, viewer: Any, kinds: Any = Image, *, optional: bool = False) -> None:
-        self._viewer, self._kinds, self._optional = viewer, kinds, optional
-        super().__init__(choices=self._listed, nullable=False)
-
-    def _listed(self, _: Any = None) -> list[tuple[str, Any]]:
-        return [("none", None)] * self._optional + [
-            (one_line(layer.name), layer) for layer in layers_of(self._viewer, self._kinds)
-        ]
-
-    def reset_choices(self, *_: Any) -> None:
-        before = self.chosen
-        with self.changed.blocked():
-            self.choices = []
-            self.choices = self._listed
-            if any(before is choice for choice in self.choices):
-                self.value = before
-        if self.chosen is not before:
-            self.changed.emit(self.chosen)
-
-    def prefer(self, suits: Callable[[Any], bool]) -> None:
-        """Choose the selected layer if it suits, or else the topmost that does."""
-        listed = layers_of(self._viewer, self._kinds)
-        candidates = [layer for layer in (self._viewer.layers.selection.active, *listed) if layer in listed]
-        if (best := next(filter(suits, candidates), None)) is not None:
-            self.value = best
+    def __init__(self, native: Any) -> None:
+        self.native, self.name, self.tooltip = native, "", ""
+        native.changed.connect(lambda *_: self.changed.emit())
 
     @property
-    def chosen(self) -> Any:
-        return self.native.currentData()
+    def value(self) -> Any:
+        return self.native.value
 
-
-def layers_of(viewer: Any, kinds: Any = Image) -> list[Any]:
-    """List layers from the top down, as napari does, without previews and spectra."""
-    hidden = ("preview", "log-power")
-    return [
-        layer
-        for layer in reversed(viewer.layers)
-        if isinstance(layer, kinds) and (getattr(layer, "origin", None) or "...")[2] not in hidden
-    ]
-
-
-def one_line(name: str) -> str:
-    return name.replace("\n", ", ")
-
-
-def holds_dots(layer: Any) -> bool:
-    return layer is not None and (getattr(layer, "holds_dots", False) or layer.dtype == bool)
-
-
-def is_original(layer: Any) -> bool:
-    return not holds_dots(layer) and KEY not in layer.metadata
+    @value.setter
+    def value(self, value: Any) -> None:
+        self.native.value = value
 
 
 def choice(names: Iterable[Any], value: Any = None) -> Any:
@@ -126,12 +54,15 @@ def whole(value: int | None, least: int, most: int, unset: str = "") -> Any:
     return _set_up(_WholeSpinBox(min=least, max=most, step=1), value, least, 0, unset)
 
 
-def real(value: float | None, least: float, most: float, step: float, decimals: int = 2, unset: str = "") -> Any:
-    return _set_up(widgets.FloatSpinBox(min=least, max=most, step=step), value, least, decimals, unset)
+def real(value: float | None, least: float, most: float, step: float, unset: str = "") -> Any:
+    box = widgets.FloatSpinBox(min=least, max=most, step=step)
+    box.native.textFromValue = _without_last_zeros
+    return _set_up(box, value, least, DECIMALS, unset)
 
 
 def _set_up(box: Any, value: float | None, least: float, decimals: int, unset: str) -> Any:
     """With ``unset``, the lowest value shows that word and stands for None."""
+    box.native.setLocale(QLocale.c())
     box.native.setDecimals(decimals)
     box.native.setMinimum(least)
     box.native.setSpecialValueText(unset)
@@ -140,8 +71,18 @@ def _set_up(box: Any, value: float | None, least: float, decimals: int, unset: s
     return box
 
 
+def _without_last_zeros(value: float) -> str:
+    return f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+
+
 def tick(value: bool = False) -> Any:
     return widgets.CheckBox(value=value)
+
+
+def text(placeholder: str = "") -> Any:
+    line = widgets.LineEdit()
+    line.native.setPlaceholderText(placeholder)
+    return line
 
 
 def plain_label() -> QLabel:
@@ -152,6 +93,53 @@ def plain_label() -> QLabel:
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Minimum)
     return label
+
+
+class NamingButton(QPushButton):
+    """A button whose text holds a layer's name, which is shortened to fit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._parts = ("", "", "")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def set_parts(self, before: str, name: str, after: str) -> None:
+        self._parts, metrics = (before, name, after), self.fontMetrics()
+        room = self.width() - metrics.horizontalAdvance(before + after) - 16
+        name = metrics.elidedText(one_line(name), Qt.TextElideMode.ElideMiddle, room) if self.isVisible() else name
+        self.setText(before + name.replace("&", "&&") + after)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self.set_parts(*self._parts)
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, control: Any, event: Any) -> bool:
+        if event.type() != QEvent.Type.Wheel or control.hasFocus():
+            return False
+        scroll_instead(control, event)
+        return True
+
+
+def guard_wheel(widget: QWidget) -> None:
+    """Have the wheel scroll the panel over any box in a widget, until that box is clicked."""
+    for box in (widget, *widget.findChildren(QWidget)):
+        if isinstance(box, (QAbstractSpinBox, QComboBox)):
+            box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            box.installEventFilter(_WheelGuard(box))
+
+
+def scroll_instead(widget: Any, event: Any) -> None:
+    while widget is not None and not isinstance(widget, QScrollArea):
+        widget = widget.parentWidget()
+    if widget is not None:
+        QApplication.sendEvent(widget.verticalScrollBar(), event)
+    event.accept()
+
+
+def one_line(name: str) -> str:
+    return name.replace("\n", ", ")
 
 
 def on_change(controls: Iterable[Any], slot: Callable[[], object]) -> None:

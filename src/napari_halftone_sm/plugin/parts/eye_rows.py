@@ -1,76 +1,169 @@
 """The rows of controls that choose an eye."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from ...core.eye import EYES, LARGEST_SIDE, eye_parameters
-from . import controls
-from .controls import Form, LayerChoice
+import numpy as np
+from qtpy.QtWidgets import QPushButton
 
-MODEL_OWN, FROM_LAYER = "the model's own", "from a layer"
+from ...core import checks
+from ...core.eye import EYES, LARGEST_SIDE, eye_parameters
+from ..actions.optics import quick_faults
+from ..layers.sources import source_of
+from . import controls
+from .fields import FROM_LAYER, Field, choose
+from .form import Form
+from .layer_choice import LayerChoice
+from .run_bar import WARNING_SIGN
+
+MODEL_OWN, PIXELS, LAYER_UNITS = "the model's own", "pixels", "the layer's units"
 GAUSSIAN, CURVE = eye_parameters("gaussian"), eye_parameters("mannos-sakrison")
 
 
-class EyeRows:
-    def __init__(self, viewer: Any, form: Form, default: str = MODEL_OWN, *, offers_layers: bool = True) -> None:
-        self._form = form
-        names = [MODEL_OWN] * (default == MODEL_OWN) + list(EYES) + [FROM_LAYER] * offers_layers
-        tooltip = (
-            "The blur through which the dots are seen: an eye, a defocus (gaussian), a pinhole (airy) or your own."
-        )
-        self.name = form.add("Eye", controls.choice(names, default), tooltip)
-        self.layer = form.add(
-            "PSF layer", LayerChoice(viewer, optional=True), "A measured point-spread function, centred."
-        )
+class EyeField(Field):
+    def _build(self) -> None:
+        add, default = self._add, self.declared.default or MODEL_OWN
+        names = [MODEL_OWN] * (default == MODEL_OWN) + list(EYES) + [FROM_LAYER] * (self.context.viewer is not None)
+        self.name = self._add_main(controls.choice(names, default))
+        self.layer: Any = None
+        if self.context.viewer is not None:
+            tooltip = "Choose the layer that holds your measured point-spread function."
+            self.layer = add("PSF layer", LayerChoice(self.context.viewer, optional=True), tooltip)
+            self.faults = self.form.add_widget(controls.plain_label())
+            self.correct_button = self.form.add_widget(QPushButton("Correct the PSF"))
+            self.correct_button.setToolTip("Press it to use a copy that is centred and has no background.")
+            self.correct_button.clicked.connect(lambda *_: self._correct())
+            self._judged: tuple[Any, str] = (None, "")
+        self._is_volume = False
+        tooltip = "Choose the layer's units to give the blur as a length, whatever the size of the pixels."
+        self.unit = add("Widths in", controls.choice([PIXELS, LAYER_UNITS]), tooltip)
         self.parameters = {
-            "size": form.add(
-                "Box size", controls.whole(eye_parameters("box")["size"], 1, LARGEST_SIDE), "The side in pixels."
+            "size": add(
+                "Box size",
+                controls.whole(eye_parameters("box")["size"], 1, LARGEST_SIDE),
+                "The side in pixels. Set it to the number of dots that a detector's pixel takes in.",
             ),
-            "sigma": form.add(
-                "Sigma x", controls.real(GAUSSIAN["sigma"], 0.1, 32, 0.1), "The width across, in pixels."
+            "sigma": add(
+                "Sigma x",
+                controls.real(GAUSSIAN["sigma"], 1e-6, 1e6, 0.1),
+                "The blur's width across. Raise it for more defocus, or for a viewer farther away.",
             ),
-            "sigma_y": form.add("Sigma y", controls.real(None, 0, 32, 0.1, unset="as x"), "The width down, in pixels."),
-            "rho": form.add(
-                "Rho",
+            "sigma_y": add(
+                "Sigma y", controls.real(None, 0, 1e6, 0.1, "as x"), "The width down. Set it if the blur is not round."
+            ),
+            "sigma_z": add(
+                "Sigma z",
+                controls.real(None, 0, 1e6, 0.1, "each plane apart"),
+                "The width in depth. Set it where the planes blur into each other, as in a resin print.",
+            ),
+            "rho": add(
+                "Tilt",
                 controls.real(GAUSSIAN["rho"], -0.99, 0.99, 0.1),
-                "The correlation of x and y, which tilts the blur.",
+                "The correlation of x and y. Set it if the blur is drawn out along a diagonal.",
             ),
-            "radius": form.add(
+            "radius": add(
                 "Airy radius",
-                controls.real(eye_parameters("airy")["radius"], 0.5, 48, 0.5),
-                "To the first dark ring, in pixels.",
+                controls.real(eye_parameters("airy")["radius"], 1e-6, 1e6, 0.5),
+                "To the first dark ring. Raise it for a smaller pinhole.",
             ),
-            **viewing_rows(form),
+            **viewing_rows(self.form),
         }
-        self.name.changed.connect(self.show_relevant)
-        self.show_relevant()
+        self.controls += [self.parameters["dpi"], self.parameters["distance_mm"]]
+
+    @property
+    def handle(self) -> Any:
+        return self
 
     @property
     def value(self) -> Any:
-        """The eye, as ``anneal`` or ``run`` takes it."""
         name = self.name.value
         if name == FROM_LAYER and self.layer.chosen is None:
-            raise ValueError("Choose the layer that holds the point-spread function, or another eye.")
+            raise ValueError("Choose the layer that holds the point-spread function, or other optics.")
         if name not in EYES:
             return self.layer.chosen if name == FROM_LAYER else None
-        parameters = {key: self.parameters[key].value for key in eye_parameters(name)}
-        if parameters.get("sigma_y") == 0:
-            del parameters["sigma_y"]
+        parameters = {key: control.value for key, control in self.parameters.items() if self._is_used(key)}
+        parameters = {key: value for key, value in parameters.items() if value or key == "rho"}
+        if self._offers_units() and self.unit.value == LAYER_UNITS:
+            parameters = _in_pixels(parameters, self.context.pixel_size())
+        if depth := parameters.pop("sigma_z", None):
+            parameters["sigma"] = (depth, parameters.pop("sigma_y", parameters["sigma"]), parameters["sigma"])
         return {"name": name, **parameters} if parameters else name
 
-    def show_relevant(self, *_: object, at_all: bool = True) -> None:
-        name = self.name.value
-        self._form.show_rows(at_all, self.name)
-        self._form.show_rows(at_all and name == FROM_LAYER, self.layer)
+    @value.setter
+    def value(self, eye: Any) -> None:
+        eye = {"name": eye} if isinstance(eye, str) else eye
+        if not isinstance(eye, Mapping):
+            self.name.value = MODEL_OWN if eye is None else FROM_LAYER
+            choose(self.layer, eye)
+            return
+        self.name.value = checks.one_of("eye", eye.get("name"), EYES)
+        given = eye_parameters(eye["name"]) | dict(eye)
+        if np.ndim(sigmas := given.get("sigma", 0)):
+            given |= dict(zip(("sigma", "sigma_y", "sigma_z"), sigmas[::-1], strict=False))
+        self.unit.value = PIXELS
         for key, control in self.parameters.items():
-            self._form.show_rows(at_all and name in EYES and key in eye_parameters(name), control)
+            if key in given or key == "sigma_z":
+                control.value = given.get(key) or 0
+
+    def show(self, visible: bool) -> None:
+        if (is_volume := self.context.device() == "volume") != self._is_volume:
+            self._is_volume = is_volume
+            self.parameters["sigma_z"].value = GAUSSIAN["sigma"] * is_volume
+            if is_volume and self.name.value != FROM_LAYER:
+                self.name.value = "gaussian"  # the one named blur that has a depth
+        self.form.show_rows(visible, self.name)
+        self.form.show_rows(visible and self._offers_units(), self.unit)
+        if self.layer is not None:
+            self.form.show_rows(visible and self.name.value == FROM_LAYER, self.layer)
+            self.faults.setText(self._faults() if visible and self.name.value == FROM_LAYER else "")
+            self.form.show_rows(bool(self.faults.text()), self.faults, self.correct_button)
+        for key, control in self.parameters.items():
+            self.form.show_rows(visible and self._is_used(key), control)
+
+    @property
+    def is_layer_whole(self) -> bool:
+        """Whether the chosen layer counts with its depth, and not by its plane in view."""
+        return self._is_volume and self.name.value == FROM_LAYER and getattr(self.layer.chosen, "ndim", 2) > 2
+
+    def _faults(self) -> str:
+        if not hasattr(layer := self.layer.chosen, "data_to_world"):
+            return ""
+        source = source_of(self.context.viewer, layer, "all" if self.is_layer_whole else "current")
+        if self._judged[0] != (key := (id(layer.data), source.plane)):
+            self._judged = key, " and ".join(quick_faults(source))
+        return f"{WARNING_SIGN} This PSF {self._judged[1]}." * bool(self._judged[1])
+
+    def _correct(self) -> None:
+        plane = "all" if self.is_layer_whole else "current"
+        self.context.launch(partial(choose, self.layer), "corrected_eye", self.layer.chosen, plane=plane)
+
+    def _offers_units(self) -> bool:
+        return self.name.value in ("gaussian", "airy") and self.context.pixel_size() is not None
+
+    def _is_used(self, key: str) -> bool:
+        if key == "sigma_z":
+            return self.name.value == "gaussian" and (self._is_volume or self.parameters[key].value > 0)
+        return self.name.value in EYES and key in eye_parameters(self.name.value)
+
+
+def _in_pixels(lengths: dict[str, Any], pixel_size: tuple[float, float, float]) -> dict[str, Any]:
+    deep, down, across = pixel_size
+    if "radius" in lengths and not np.isclose(down, across):
+        raise ValueError("An Airy disc is round, and this layer's pixels are not square: choose the gaussian.")
+    lengths = {"sigma_y": lengths["sigma"]} | lengths if "sigma" in lengths else lengths
+    sizes = {"sigma": across, "radius": across, "sigma_y": down, "sigma_z": deep}
+    return {key: float(f"{value / sizes.get(key, 1):.6g}") for key, value in lengths.items()}
 
 
 def viewing_rows(form: Form) -> dict[str, Any]:
     return {
         "dpi": form.add(
-            "Dots per inch", controls.real(CURVE["dpi"], 1, 20000, 50, 0), "The resolution of the print or display."
+            "Seen at, dpi", controls.real(CURVE["dpi"], 1, 20000, 50), "Set it to that of your print or display."
         ),
         "distance_mm": form.add(
-            "Distance, mm", controls.real(CURVE["distance_mm"], 10, 100000, 50, 0), "The viewing distance."
+            "Seen from, mm",
+            controls.real(CURVE["distance_mm"], 10, 100000, 50),
+            "The viewing distance. Raise it for a poster, and lower it for a phone.",
         ),
     }

@@ -5,7 +5,9 @@ from typing import Any
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
-from .controls import holds_dots, layers_of, one_line
+from ..layers.results import origin_of
+from .controls import one_line
+from .layer_choice import holds_dots, layers_of
 
 HEIGHT = 78
 
@@ -54,5 +56,6 @@ class LayerList(QListWidget):
 
 
 def _is_result(layer: Any) -> bool:
-    _, action, role = getattr(layer, "origin", None) or (None, "", "")
-    return action != "compare" and (role == "image" or holds_dots(layer))
+    if (origin := origin_of(layer)) is None:
+        return holds_dots(layer)
+    return origin.action != "compare" and origin.role in ("image", "halftone")

@@ -1,75 +1,58 @@
-"""The frame that every widget shares: controls, Advanced, Run and Cancel, progress, a message, and the footer."""
+"""What every widget does: rows from declared options, work in the background, messages, and presets."""
 
-import gc
-import inspect
 import os
-import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from napari.utils.notifications import notification_manager
-from qtpy.compat import isalive
-from qtpy.QtCore import QEvent, QSize, Qt, QTimer
-from qtpy.QtWidgets import (
-    QApplication,
-    QFileDialog,
-    QFrame,
-    QHBoxLayout,
-    QMessageBox,
-    QProgressBar,
-    QPushButton,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
-from superqt import QCollapsible
+from napari.utils.notifications import notification_manager, show_warning
+from qtpy.QtCore import QTimer
+from qtpy.QtWidgets import QApplication, QPushButton
 
+from ...api.declarations import Declared, options_of
 from ...core.progress import Progress
+from ...files.presets import Preset, find_preset, preset_path, write_preset
 from ..actions import Work
+from ..console import prepare
 from ..jobs import JobRunner
-from ..layers.results import Outcome, show
+from ..layers.display import is_computing, stop_computing
+from ..layers.outputs import Outcome
+from ..layers.results import show, showing
 from ..layers.sources import unwrapped
-from .controls import Form, LayerChoice, plain_label
+from .dialogs import show_help
+from .fields import Context
+from .frame import USER_ERRORS, Frame
+from .layer_choice import LayerChoice
+from .option_rows import OptionRows
+from .preset_menu import PresetMenu
+from .run_bar import RunBar
 
-USER_ERRORS = (ValueError, TypeError, OSError, MemoryError)
-FOLD_TITLES = ("▸ Advanced", "▾ Advanced")  # as text, since the fold's own icons ignore the theme
 SETTLE_MILLISECONDS = 60
-DOCK_SIZE = QSize(330, 480)
-
-# Python collects cycles on whichever thread allocates, and Qt crashes if that is a worker and the garbage a widget.
-# So panels are held here, and closed ones are collected on the main thread when the next one opens.
-_held: list["Panel"] = []
+PATIENCE_MILLISECONDS = 400  # work that starts by itself gets so long before Run turns into Cancel under the pointer
 
 
-def _collect_closed_panels() -> None:
-    if all(isalive(panel) and panel.parent() is not None for panel in _held):
-        return
-    references = [weakref.ref(panel) for panel in _held]
-    _held.clear()
-    gc.collect()
-    _held.extend(panel for reference in references if (panel := reference()) is not None)
+class Panel(Frame):
+    """A subclass names its ``command``, adds rows, and gives ``_start`` and ``_code``. Its docstring is its help."""
 
+    command = ""  # under which its presets are kept, and which takes them on the command line
 
-class Panel(QWidget):
-    """A subclass adds its controls and gives ``_start`` and ``_code``. Its docstring is its help."""
-
-    def __init__(self, napari_viewer: Any, run_text: str = "Run") -> None:
-        super().__init__()
-        _collect_closed_panels()
-        _held.append(self)
+    def __init__(self, napari_viewer: Any, run_text: str = "Run", run_tooltip: str = "Press it to start.") -> None:
+        super().__init__(RunBar(run_text, run_tooltip, self.run, self.cancel))
         self.viewer = unwrapped(napari_viewer)
         self.layers: list[Any] = []
+        context = Context(self.viewer, self._chosen_layer, self._device, self._pixel_size, self._launch_for_field)
+        self.options = OptionRows(self.form, self.advanced, context, self._on_option_changed)
         self._needed: list[Any] = []
+        self._cautions: list[str] = []
+        self._is_closed = self._is_unasked = self._was_asked = False
         self._runner = JobRunner(self)
         self._runner.progressed.connect(self._on_progress)
+        self._runner.cautioned.connect(self._on_cautions)
         self._runner.failed.connect(self._on_failure)
         self._runner.busy_changed.connect(self._on_busy)
-        self._settle = QTimer(self)
-        self._settle.setSingleShot(True)
-        self._settle.setInterval(SETTLE_MILLISECONDS)
-        self._settle.timeout.connect(self._on_settled)
-        self._build(run_text)
+        self._settle = self._timer(SETTLE_MILLISECONDS, self._on_settle_timer)
+        self._patience = self._timer(PATIENCE_MILLISECONDS, self._show_state)
+        self._add_buttons()
         events = self.viewer.layers.events
         for emitter in (events.inserted, events.removed, events.reordered, events.renamed):
             emitter.connect(self._on_layers_changed)
@@ -84,18 +67,41 @@ class Panel(QWidget):
         self._guarded(self._start)
 
     def cancel(self) -> None:
+        """Stop the run, and the computing of slices of its lazy layers."""
         self._settle.stop()
-        if self._runner.is_busy:
+        computing = list(filter(is_computing, [*self.layers, *self._needed]))
+        for layer in computing:
+            stop_computing(layer)
+        if self._runner.is_busy or computing:
             self._runner.cancel()
-            self.say("Cancelled.")
+            self.say("Cancelled." + " The lazy layer goes on when you move to another view." * bool(computing))
 
     def as_python(self) -> str:
         """Return code for napari's console that repeats what the main button would do now."""
-        return f"import napari_halftone_sm as ht\n\n{self._code()}\n"
+        code = self._code()
+        numpy = "import numpy as np\n" * ("=np.array(" in code or "(np.array(" in code)
+        return f"{numpy}import napari_halftone_sm as ht\n\n{code}\n"
 
-    def say(self, sentence: str) -> None:
-        self.status.setText(sentence)
-        self.status.setVisible(bool(sentence))
+    def save_preset(self, name: str) -> None:
+        """Keep the settings under a name, for later runs of napari and for ``--preset``."""
+        path = preset_path(self.command, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_preset(path, self._preset())
+        self.say(f"Saved the preset {name.strip()!r}.")
+
+    def export_preset(self, path: str | os.PathLike[str]) -> None:
+        write_preset(path, self._preset())
+        self.say(f"Saved {Path(path).name}.")
+
+    def load_preset(self, file_or_name: str | os.PathLike[str]) -> None:
+        preset = find_preset(file_or_name, self.command)
+        for key, control in self._own_controls().items():
+            if key in preset.controls:
+                control.value = preset.controls[key]
+        unused = self._apply(preset)
+        self._show_relevant()
+        cautions = [f"This widget has no row for the preset's {', '.join(unused)}."] * bool(unused)
+        self._bar.say(f"Loaded the preset {Path(file_or_name).name!r}.", cautions)
 
     def _start(self) -> None:
         raise NotImplementedError
@@ -103,157 +109,170 @@ class Panel(QWidget):
     def _code(self) -> str:
         raise NotImplementedError
 
+    def _add_options(self, options: Any, without: Collection[str] = (), is_folded: bool | None = None) -> None:
+        """Add rows for a function's declared options, or for the given ones. Each becomes an attribute."""
+        declared: Mapping[str, Declared] = options_of(options) if callable(options) else options
+        self.options.declared |= declared
+        for name, each in declared.items():
+            if name not in (*without, "workers", *self.options.fields):
+                field = self.options.add(each, is_folded)
+                if not hasattr(self, name):
+                    setattr(self, name, field.handle)
+
+    def _idle(self) -> set[str]:
+        """Name the options that the others leave without effect. Their rows are hidden, and their values unused."""
+        return set()
+
+    def _show_relevant(self) -> None:
+        self.options.show_relevant(self._idle())
+
+    def _chosen_layer(self) -> Any:
+        return None
+
+    def _device(self) -> str | None:
+        return None
+
+    def _pixel_size(self) -> tuple[float, ...] | None:
+        return None
+
+    def _launch_for_field(self, then: Callable[[Any], object], action: str, layer: Any, **options: Any) -> None:
+        def hand_on(outcome: Outcome) -> None:
+            then(show(self.viewer, outcome, selects=False)[0])
+
+        self._guarded(lambda: self._launch(prepare(self.viewer, action, layer, **options), [layer], hand_on))
+
+    def _on_option_changed(self) -> None:
+        self._show_relevant()
+
     def _on_settled(self) -> None:
         """Answer a change of controls, once they have stopped moving."""
 
     def _changed(self, *_: object) -> None:
-        self._settle.start()
+        if not self._is_closed:
+            self._settle.start()
+
+    def _preset(self) -> Preset:
+        return Preset(self.command, self.options.values(), self._control_values())
+
+    def _control_values(self) -> dict[str, Any]:
+        return {key: control.value for key, control in self._own_controls().items()}
+
+    def _own_controls(self) -> dict[str, Any]:
+        """Return the plain controls that stand for no declared option."""
+        declared = [control for field in self.options.fields.values() for control in field.controls]
+        return {
+            control.name: control
+            for control in self.form.controls + self.advanced.controls
+            if not isinstance(control, LayerChoice)
+            and not any(control is each for each in declared)
+            and isinstance(control.value, (bool, int, float, str))
+        }
+
+    def _apply(self, preset: Preset) -> list[str]:
+        """Set the rows to a preset's options, and name those that have none."""
+        self.options.set(preset.options)
+        return [name for name in preset.options if name not in self.options.fields]
 
     def _launch(self, work: Work, needed: list[Any], then: Callable[[Outcome], object] | None = None) -> None:
         """Start work, which is cancelled if a ``needed`` layer is removed. By default its layers are then shown."""
         self.say("")
-        self._needed = needed
-        self._runner.start(work, lambda outcome: self._guarded(lambda: self._finish(outcome, then or self._show)))
+        self._needed, self._was_asked = needed, not self._is_unasked
+        if self._is_unasked and not self._bar.is_working:
+            self._patience.start()
+        else:
+            self._patience.stop()
+        self._runner.start(work, lambda outcome: self._finish(outcome, then or self._show))
 
-    def _finish(self, outcome: Outcome, then: Callable[[Outcome], object]) -> None:
-        self.say(outcome.message)
-        then(outcome)
-
-    def _show(self, outcome: Outcome) -> None:
-        self.layers = show(self.viewer, outcome)
-
-    def _guarded(self, step: Callable[[], object]) -> None:
+    def _finish(self, outcome: Outcome, then: Callable[[Outcome], object]) -> Iterator[None]:
+        self._bar.say(outcome.message, self._cautions)
         try:
-            step()
+            if isinstance(steps := then(outcome), Generator):
+                yield from steps
         except USER_ERRORS as error:
             self.say(str(error))
 
+    def _show(self, outcome: Outcome, keep: bool = False, selects: bool = True) -> Iterator[None]:
+        self.layers = []
+        yield from showing(self.viewer, outcome, self.layers, keep, selects=selects)
+        for layer in self.layers:
+            layer.events.loaded.connect(self._show_state)
+        self._on_shown(outcome)
+
+    def _on_shown(self, outcome: Outcome) -> None:
+        """Take up what else an outcome holds, now that its layers are in ``layers``."""
+
+    def _on_cautions(self, sentences: list[str]) -> None:
+        self._cautions = sentences
+        if sentences and not self.docking.is_in_front:
+            show_warning(" ".join(sentences))
+
     def _on_failure(self, error: Exception) -> None:
-        self.say(str(error) or type(error).__name__)
+        self._bar.say(str(error) or type(error).__name__, self._cautions)
         if not isinstance(error, USER_ERRORS):
             notification_manager.receive_error(type(error), error, error.__traceback__)
 
     def _on_progress(self, reports: list[Progress]) -> None:
-        self.progress.setValue(round(1000 * reports[-1].fraction))
-        self.progress.setFormat(f"{reports[-1].stage} %p%")
+        self._bar.show_progress(reports[-1])
 
     def _on_busy(self, is_busy: bool) -> None:
-        self.cancel_button.setEnabled(is_busy)
-        self.progress.setValue(0)
-        self.progress.setFormat("starting" if is_busy else "")
         if not is_busy:
             self._needed = []
+            self._patience.stop()
+        self._show_state()
+
+    def _show_state(self, *_: object) -> None:
+        if self._runner.is_busy:
+            self._bar.set_working(not self._patience.isActive())
+        else:
+            self._bar.set_working(any(map(is_computing, self.layers)), "computing the slice in view")
+        self.cancel_button.setEnabled(self._runner.is_busy or self._bar.is_working)
+
+    def _on_settle_timer(self) -> None:
+        self._is_unasked = True
+        try:
+            self._on_settled()
+        finally:
+            self._is_unasked = False
 
     def _on_layers_changed(self, *_: object) -> None:
         if any(layer not in self.viewer.layers for layer in self._needed):
             self._runner.cancel()
             self.say("Stopped, because a layer in use was removed.")
-        self.layers = [layer for layer in self.layers if layer in self.viewer.layers]
+        self.layers[:] = [layer for layer in self.layers if layer in self.viewer.layers]
         for control in self.form.controls + self.advanced.controls:
             if isinstance(control, LayerChoice):
                 control.reset_choices()
 
-    def event(self, event: Any) -> bool:
-        # Closing a dock takes the widget out of it, and sends no close event.
-        is_undocked = event.type() == QEvent.Type.ParentChange and self.parent() is None
-        if is_undocked or event.type() == QEvent.Type.Close:
-            self.cancel()
-        return super().event(event)
+    def _on_closed(self) -> None:
+        self._is_closed = True
+        self._settle.stop()
+        self._runner.cancel()
 
-    def sizeHint(self) -> QSize:
-        return DOCK_SIZE
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self._is_closed = False
 
-    def _build(self, run_text: str) -> None:
-        self.form, self.advanced, self.fold = Form(), Form(), QCollapsible(FOLD_TITLES[0], None, " ", " ")
-        self.fold.addWidget(self.advanced)
-        self.fold.setDuration(0)
-        self.fold.toggleButton().setIconSize(QSize(0, 0))
-        self.advanced.hide()
-        for layout in (self.fold.layout(), self.fold.content().layout()):
-            layout.setContentsMargins(0, 0, 0, 0)
-        self.fold.toggled.connect(self._on_fold)
-        content = QWidget()
-        self.body = QVBoxLayout(content)
-        self.body.setContentsMargins(0, 0, 4, 0)
-        self.body.addWidget(self.form)
-        self.body.addWidget(self.fold)
-        self.body.addStretch()
-        scroller = QScrollArea()
-        scroller.setWidget(content)
-        scroller.setWidgetResizable(True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    def _add_buttons(self) -> None:
+        self.presets_button = QPushButton("Presets")
+        self.presets_button.setToolTip("Use it to keep these settings under a name, or to bring back saved ones.")
+        self.presets_button.setMenu(PresetMenu(self, self._guarded))
+        self.footer.addWidget(self.presets_button)
+        self.presets_button.setVisible(bool(self.command))
+        tooltip = "Use it to repeat this run from the console or a script."
+        self.copy_button = self._button(self.footer, "Copy as Python", tooltip, self._copy)
+        self.help_button = self._button(self.footer, "Help", "Say what this widget does.", lambda: show_help(self))
+        # The main button has taken its place on the screen, but scripts may still press it.
+        self.cancel_button = self._button(self.footer, "Cancel", "Stop the work.", self.cancel)
+        self.cancel_button.hide()
+        self.cancel_button.setEnabled(False)
 
-        self.actions_row, self.footer = QHBoxLayout(), QHBoxLayout()
-        self.run_button = self._button(self.actions_row, run_text, "Start, in the background.", self.run)
-        self.cancel_button = self._button(
-            self.actions_row, "Cancel", "Stop, and leave the layers as they were.", self.cancel
-        )
-        self.progress, self.status = QProgressBar(), plain_label()
-        self.progress.setRange(0, 1000)
-        self.progress.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.copy_button = self._button(
-            self.footer, "Copy as Python", "Copy these settings as code for the console.", self._copy
-        )
-        self.help_button = self._button(self.footer, "Help", "Say what this widget does.", self._help)
-        Panel._on_busy(self, False)
-        self.say("")
-
-        # Run and Cancel stay in sight however far the controls scroll.
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 6, 6, 6)
-        column.addWidget(scroller, 1)
-        column.addLayout(self.actions_row)
-        column.addWidget(self.progress)
-        column.addWidget(self.status)
-        column.addLayout(self.footer)
-
-    def _on_fold(self, is_open: bool) -> None:
-        self.fold.setText(FOLD_TITLES[is_open])
-        self.advanced.setVisible(is_open)  # which also keeps Tab out of folded controls
-        if is_open:  # QCollapsible fixes the height that it opens to, and rows here come and go
-            self.fold.content().setMaximumHeight(1 << 16)
-
-    def _add_view(self, view: QWidget) -> None:
-        """Put a plot or a table under the controls."""
-        self.body.insertWidget(self.body.count() - 1, view)
-
-    def _button(
-        self, row: QHBoxLayout, text: str, tooltip: str, slot: Callable[[], object], at: int = -1
-    ) -> QPushButton:
-        button = QPushButton(text)
-        button.setToolTip(tooltip)
-        button.clicked.connect(lambda *_: self._guarded(slot))
-        row.insertWidget(at, button)
-        return button
-
-    def _ask_path(self, name: str, filters: tuple[str, ...]) -> tuple[Path, str] | None:
-        """Ask where to save. Return the path, with the chosen filter's suffix if it was given none, and the filter."""
-        stem = "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name)
-        chosen, kind = QFileDialog.getSaveFileName(self, "Save", stem, ";;".join(filters))
-        if not chosen:
-            return None
-        if Path(chosen).suffix:
-            return Path(chosen), kind
-        path = Path(chosen + (kind or filters[0]).rpartition("*")[2].rstrip(")"))
-        return (path, kind) if self._may_replace([path]) else None
-
-    def _may_replace(self, paths: list[Path]) -> bool:
-        """Ask about files that the file dialog did not know would be written."""
-        existing = [path.name for path in paths if os.path.lexists(path)]
-        question = f"Replace {existing[0]}{' and others' * (len(existing) > 1)}?" if existing else ""
-        return not existing or QMessageBox.question(self, "Save", question) == QMessageBox.StandardButton.Yes
+    def _timer(self, milliseconds: int, slot: Callable[[], object]) -> QTimer:
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.setInterval(milliseconds)
+        timer.timeout.connect(slot)
+        return timer
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self.as_python())
         self.say("Copied. Paste it into napari's console.")
-
-    def _help(self) -> None:
-        paragraphs = (inspect.getdoc(self) or "").split("\n\n")
-        text = "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
-        box = QMessageBox(
-            QMessageBox.Icon.NoIcon, "Help", f"{text}\n\nRest the pointer on a control to read about it.", parent=self
-        )
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.setModal(False)
-        box.show()

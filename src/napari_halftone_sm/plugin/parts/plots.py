@@ -19,6 +19,7 @@ import pyqtgraph  # after qtpy, so that it takes the same binding
 from ...core import checks
 from ...files.atomic import replacing
 from ...files.tables import write_table
+from .controls import scroll_instead
 
 # Okabe and Ito's colours, which tell apart on both themes and with colour blindness.
 COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#0072B2", "#B8A800")
@@ -42,8 +43,10 @@ class Plot(pyqtgraph.PlotWidget):
         self.curves: Sequence[Curve] = []
         self.labels = ("", "")
         self._viewer, self._height = viewer, height
-        self.setFixedHeight(height)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMinimumHeight(height)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setToolTip("Drag to pan. Click it first to zoom with the wheel.")
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         item = self.getPlotItem()
         item.setMenuEnabled(False)
         item.layout.setContentsMargins(2, 8, 12, 2)
@@ -85,12 +88,18 @@ class Plot(pyqtgraph.PlotWidget):
                 self._legend.addItem(line, html.escape(label))
         legend_height = LEGEND_ROW_HEIGHT * (len(self._legend.items) + bool(self._legend.items))
         self._legend.setMaximumHeight(legend_height)
-        self.setFixedHeight(self._height + legend_height)
+        self.setMinimumHeight(self._height + legend_height)
         item.getAxis("bottom").setTicks(_log_ticks(curves[0].x) if log_x and curves else None)
         item.enableAutoRange()
         if y_range is not None:
             item.setYRange(*(np.log10(y_range) if log_y else y_range))
         self._apply_theme()
+
+    def wheelEvent(self, event: Any) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            scroll_instead(self, event)
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the plot as PNG or SVG, or its curves as CSV."""

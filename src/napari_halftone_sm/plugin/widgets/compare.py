@@ -1,6 +1,7 @@
 """The Compare widget."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,12 @@ from qtpy.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableW
 
 from ...core.scores import SIGMA
 from ...files.tables import write_table
-from ..actions.measuring import Row
+from ..actions.scoring import Row
 from ..console import call_text, prepare
-from ..layers.results import Outcome, show
+from ..layers.outputs import Outcome
 from ..layers.sources import source_of
 from ..parts import controls
-from ..parts.controls import LayerChoice, is_original
+from ..parts.layer_choice import LayerChoice, is_original
 from ..parts.layer_list import LayerList
 from ..parts.plot_panel import PlotPanel
 from ..parts.plots import Curve
@@ -41,12 +42,13 @@ class CompareWidget(PlotPanel):
     grid off again.
     """
 
+    command = "compare"
     save_filters = (TABLE_FILTER, *PlotPanel.save_filters)
 
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, "Score", "comparison", 150)
+        super().__init__(napari_viewer, "Score", "Press it to score the ticked layers.", 170)
         self.original = self.form.add("Original", LayerChoice(self.viewer), "The gray image, as it looks now.")
-        self.original.prefer(is_original)
+        self.original.follow(is_original)
         self.inputs = LayerList(self.viewer, "The halftones and restored layers to score.")
         self.body.insertWidget(1, self.inputs)
         self.sigma = self.advanced.add(
@@ -105,18 +107,10 @@ class CompareWidget(PlotPanel):
         call = call_text(self._action, self.original.chosen, options)
         return f"layers = {call}\nscores = [layer.metadata['scores'] for layer in {scored}]"
 
-    def _show(self, outcome: Outcome) -> None:
-        self.rows, self.layers = outcome.details, []
+    def _show(self, outcome: Outcome, keep: bool = False, selects: bool = True) -> Iterator[None]:
+        self.rows = outcome.details
         self._fill_table()
-        self._show_next(outcome)
-
-    def _show_next(self, outcome: Outcome) -> None:
-        """Add the layers one at a time, so that the window answers in between."""
-        if waiting := outcome.outputs[len(self.layers) :]:
-            self.layers += show(self.viewer, Outcome(waiting[:1]))
-            self._launch(lambda _: outcome, [*self._needed, self.layers[-1]], self._show_next)
-        elif outcome.arrange is not None:
-            outcome.arrange(self.viewer, outcome.outputs, self.layers)
+        return super()._show(outcome, selects=False)
 
     def _on_layers_changed(self, *_: object) -> None:
         super()._on_layers_changed()

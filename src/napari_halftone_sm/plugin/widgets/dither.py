@@ -1,95 +1,159 @@
 """The Dither widget."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from ...api.defaults import defaults_of
+from ...api.declarations import options_of
 from ...api.diffuse import diffuse
 from ...api.dither import dither
-from ...core.diffusion import KERNELS
+from ...core.diffusion_kernels import KERNEL_NAMES
 from ...core.masks import CLUSTER_ANGLE, MASK_SIZES, SIZE_LIMITS
-from ..console import prepare
+from ...files.presets import Preset
+from ..layers.outputs import Outcome
+from ..layers.results import is_unclaimed, source_layer
 from ..parts import controls
-from ..parts.controls import LayerChoice
-from ..parts.layer_panel import LayerPanel
+from ..parts.fields import choose
+from ..parts.halftone_panel import HalftonePanel
+from ..parts.layer_choice import LayerChoice
 
-DITHER, DIFFUSE = defaults_of(dither), defaults_of(diffuse)
-FROM_LAYER = "mask from a layer"
+DITHER, DIFFUSE = options_of(dither), options_of(diffuse)
+METHOD_OPTIONS = ("mask", "size", "angle", "kernel")  # one box chooses among masks and kernels alike
+MASK_LAYER, KERNEL_LAYER = "mask from a layer", "kernel from a layer"
 
 
-class DitherWidget(LayerPanel):
+class DitherWidget(HalftonePanel):
     """Dither makes the classic halftones: with a Bayer, blue-noise or clustered mask, a mask of your own, or by error
-    diffusion. It takes the layer as you see it.
+    diffusion.
 
-    The result follows the controls as you move them. For a stack that is a preview of this slice, until you press Run.
+    The result follows the controls and the layer's contrast as you move them. For a stack that is a preview of the
+    slice in view, until you press Run.
     """
 
+    command = "dither"
+
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, "The image to halftone, as it looks now.")
+        super().__init__(napari_viewer)
         add = self.form.add
-        methods = controls.choice([*MASK_SIZES, FROM_LAYER, *KERNELS], DITHER["mask"])
-        self.method = add("Method", methods, "A threshold mask, or a kernel for error diffusion.")
-        powers = [2**power for power in range(1, 9)]
+        methods = controls.choice([*MASK_SIZES, MASK_LAYER, *KERNEL_NAMES, KERNEL_LAYER], DITHER["mask"].default)
+        tooltip = "Choose blue noise for the least pattern, clustered for a press, and a kernel for the most detail."
+        self.method = add("Method", methods, tooltip)
         self.sizes = {
-            "bayer": add("Size", controls.choice(powers, MASK_SIZES["bayer"]), "The side of the Bayer matrix."),
+            "bayer": add(
+                "Matrix size",
+                controls.choice([2**power for power in range(1, 9)], MASK_SIZES["bayer"]),
+                "The side of the Bayer matrix. Raise it for more grays.",
+            ),
             "blue-noise": add(
-                "Size",
+                "Tile size",
                 controls.whole(MASK_SIZES["blue-noise"], *SIZE_LIMITS["blue-noise"]),
-                "The side of the tile. Other sizes than the default are generated, which takes a moment.",
+                "Change it if the tile must fit a device. Other sizes are generated, which takes a moment.",
             ),
             "clustered": add(
                 "Period",
-                controls.real(MASK_SIZES["clustered"], *SIZE_LIMITS["clustered"], 0.5, 1),
-                "The distance between dots, in pixels.",
+                controls.real(MASK_SIZES["clustered"], *SIZE_LIMITS["clustered"], 0.5),
+                "The distance between dots, in pixels. Raise it for larger dots and more grays.",
             ),
         }
-        self.angle = add("Angle", controls.real(CLUSTER_ANGLE, -180, 180, 15, 1), "The screen's angle, in degrees.")
-        tooltip = "Thresholds, tiled from the top left: tones from 0 to 1, or whole gray levels."
+        self.angle = add(
+            DITHER["angle"].option.label, controls.real(CLUSTER_ANGLE, -180, 180, 15), DITHER["angle"].option.help
+        )
+        tooltip = "Choose the layer of thresholds: tones from 0 to 1, or whole gray levels. It is tiled."
         self.mask_layer = add("Mask layer", LayerChoice(self.viewer, optional=True), tooltip)
-        self.serpentine = add("Serpentine", controls.tick(DIFFUSE["serpentine"]), "Run every second row backwards.")
-        self._add_level_rows(DITHER)
-        self.add_mask = self.advanced.add("Add mask", controls.tick(), "Add the thresholds as a layer.")
-        moving = [
-            control
-            for control in self.form.controls + self.advanced.controls
-            if control not in (self.layer, self.planes)
-        ]
-        self.live = self.advanced.add("Live preview", controls.tick(True), "Follow the controls as they move.")
+        tooltip = "Choose the layer of weights. The pixel in work is the middle one of its first row."
+        self.kernel_layer = add("Kernel layer", LayerChoice(self.viewer, optional=True), tooltip)
+        self._add_options(DIFFUSE | DITHER, without=METHOD_OPTIONS)
+        self._add_shared_rows()
+        self.add_mask = self.advanced.add("Add mask", controls.tick(), "Set it to get the thresholds as a layer.")
+        fixed = (self.layer, self.planes, self.device)
+        moving = [each for each in self.form.controls + self.advanced.controls if each not in fixed]
+        self.live = self.advanced.add(
+            "Live preview", controls.tick(True), "Unset it if following the controls is slow."
+        )
         self._finish_rows()
+        self._is_led_by_layer = False
         controls.on_change(moving, self._changed)
+        self.device.changed.connect(self._on_look_changed)
+        self.layer.changed.connect(self._drop_other_previews)
+        self.viewer.dims.events.point.connect(self._on_slice_changed)
+
+    def _diffuses(self) -> bool:
+        return self.method.value in (*KERNEL_NAMES, KERNEL_LAYER)
 
     def _request(self) -> tuple[str, dict[str, Any]]:
-        method, options = self.method.value, self._level_options()
-        if method in KERNELS:
-            del options["gray_levels"]
-            return "diffuse", {"kernel": method, "serpentine": self.serpentine.value, **options}
+        method, options = self.method.value, self.options.values()
+        box = {MASK_LAYER: self.mask_layer, KERNEL_LAYER: self.kernel_layer}.get(method)
+        if box is not None and box.chosen is None:
+            raise ValueError(f"Choose the layer that holds the {method.split()[0]}, or another method.")
+        if self._diffuses():
+            return "diffuse", {"kernel": method if box is None else box.chosen, **options}
         options["also"] = ["mask"] * self.add_mask.value
-        if method == FROM_LAYER:
-            if self.mask_layer.chosen is None:
-                raise ValueError("Choose the layer that holds the mask, or another method.")
-            return "dither", {"mask": self.mask_layer.chosen, **options}
+        if box is not None:
+            return "dither", {"mask": box.chosen, **options}
         angle = {"angle": self.angle.value} if method == "clustered" else {}
         return "dither", {"mask": method, "size": self.sizes[method].value, **angle, **options}
 
+    def _idle(self) -> set[str]:
+        return super()._idle() | (DITHER.keys() - DIFFUSE if self._diffuses() else DIFFUSE.keys() - DITHER)
+
     def _show_relevant(self) -> None:
         super()._show_relevant()
-        method, layer = self.method.value, self.layer.chosen
+        method = self.method.value
         for name, control in self.sizes.items():
             self.form.show_rows(method == name, control)
         self.form.show_rows(method == "clustered", self.angle)
-        self.form.show_rows(method == FROM_LAYER, self.mask_layer)
-        self.form.show_rows(method in KERNELS, self.serpentine)
-        self.advanced.show_rows(method not in KERNELS, self.gray_levels, self.add_mask)
-        self.advanced.show_rows(layer is not None and layer.rgb, self.per_channel)
+        self.form.show_rows(method == MASK_LAYER, self.mask_layer)
+        self.form.show_rows(method == KERNEL_LAYER, self.kernel_layer)
+        self.advanced.show_rows(not self._diffuses(), self.add_mask)
+
+    def _own_controls(self) -> dict[str, Any]:
+        method_rows = (self.method, self.angle, *self.sizes.values())
+        return {key: control for key, control in super()._own_controls().items() if control not in method_rows}
+
+    def _apply(self, preset: Preset) -> list[str]:
+        options = preset.options
+        diffuses = preset.function == "diffuse" or options.get("kernel") is not None
+        method = options.get("kernel", DIFFUSE["kernel"].default) if diffuses else options.get("mask", "bayer")
+        if not isinstance(method, str):
+            choose(self.kernel_layer if diffuses else self.mask_layer, method)
+            method = KERNEL_LAYER if diffuses else MASK_LAYER
+        self.method.value = method
+        if method in self.sizes:
+            self.sizes[method].value = options.get("size") or MASK_SIZES[method]
+        self.angle.value = CLUSTER_ANGLE if options.get("angle") is None else options["angle"]
+        return [name for name in super()._apply(preset) if name not in METHOD_OPTIONS]
+
+    def _changed(self, *_: object) -> None:
+        self._is_led_by_layer = False
+        super()._changed()
+
+    def _on_look_changed(self) -> None:
+        """Follow the layer only if dots of it are in view, so that adjusting a picture never adds any."""
+        shown = self._previews or [layer for layer in self.layers[:1] if is_unclaimed(layer)]
+        if any(layer.visible and source_layer(self.viewer, layer) is self.layer.chosen for layer in shown):
+            self._changed()
+            self._is_led_by_layer = True
+
+    def _on_slice_changed(self, *_: object) -> None:
+        if self._previews:
+            self._on_look_changed()
+
+    def _drop_other_previews(self) -> None:
+        if any(source_layer(self.viewer, layer) is not self.layer.chosen for layer in self._previews):
+            self._drop_previews()
 
     def _on_settled(self) -> None:
-        if self.live.value and self.layer.chosen is not None and not self._is_saving:
+        is_run_going = self._is_saving or (self._runner.is_busy and self._was_asked and self._is_stack())
+        if self.live.value and self.layer.chosen is not None and not is_run_going:
             self._guarded(self._preview)
 
     def _preview(self) -> None:
-        layer = self.layer.chosen
-        if layer.ndim == 2 and not self.keep.value:
-            self._start()  # the preview is the whole result
+        layer, (action, options) = self.layer.chosen, self._request()
+        if layer.ndim == 2 and not self.keep.value:  # the preview is the whole result
+            self._launch(self._prepare("all", action, **options), [layer], self._show_live)
             return
-        action, options = self._request()
         options.pop("also", None)
-        self._launch(prepare(self.viewer, action, layer, plane="current", **options), [layer], self._show_preview)
+        self._launch(self._prepare("current", action, **options), [layer], self._show_preview)
+
+    def _show_live(self, outcome: Outcome) -> Iterator[None]:
+        # Selecting the result would take the contrast slider away from under the pointer.
+        return self._show(outcome, selects=not self._is_led_by_layer)

@@ -4,6 +4,7 @@ from typing import Any
 
 from magicgui.widgets import FileEdit
 
+from ...api.read import read
 from ...files.reading import MAX_PIXELS, SUFFIXES
 from ..console import call_text, prepare
 from ..parts import controls
@@ -18,24 +19,24 @@ class OpenWidget(Panel):
     """
 
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, "Open")
+        super().__init__(napari_viewer, "Open", "Press it to read the file, in the background.")
         patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
         self.path = self.form.add(
             "File",
             FileEdit(filter=f"Images ({patterns});;All files (*)"),
-            "A TIFF, PNG, BMP, Netpbm or JPEG file, or a zarr array.",
+            "Choose a TIFF, PNG, BMP, GIF, WebP, JPEG, JPEG 2000, Netpbm, PFM or .npy file, or type a zarr's path.",
         )
-        self.chunk = self.advanced.add(
-            "Chunk", controls.whole(None, 15, 16384, "read it all"), "Read lazily, in chunks of this side."
-        )
+        self._add_options(read, without=["max_pixels"], is_folded=True)
+        self.chunk.native.setSpecialValueText("read it all")
         limit = controls.whole(MAX_PIXELS // 10**6, 1, 10**6)
-        self.megapixels = self.advanced.add("Limit, Mpx", limit, "Refuse a file that claims more megapixels.")
+        self.megapixels = self.advanced.add(
+            "Most megapixels", limit, "A file that claims more is refused. Raise it for a larger one."
+        )
 
     def _request(self) -> tuple[str, dict[str, Any]]:
         if not self.path.line_edit.value.strip():
             raise ValueError("Choose a file to open.")
-        chunk = self.chunk.value if self.chunk.value > self.chunk.min else None
-        return str(self.path.value), {"chunk": chunk, "max_pixels": self.megapixels.value * 10**6}
+        return str(self.path.value), self.options.values() | {"max_pixels": self.megapixels.value * 10**6}
 
     def _start(self) -> None:
         path, options = self._request()

@@ -2,16 +2,22 @@
 
 from typing import Any
 
-from ...api.defaults import defaults_of
+from ...api.declarations import options_of
 from ...api.restore import restore
-from ...core.masks import MASK_SIZES
-from ...core.restore.method import METHODS
+from ...files.presets import Preset
+from ..layers.results import origin_of
 from ..parts import controls
-from ..parts.controls import LayerChoice, holds_dots
+from ..parts.layer_choice import LayerChoice, holds_dots, recorded_role
 from ..parts.layer_panel import LayerPanel
 
-DEFAULTS = defaults_of(restore)
-AUTOMATIC, FROM_LAYER = "automatic", "from a layer"
+OPTIONS = options_of(restore)
+OPTIONS["gray_levels"] = OPTIONS["gray_levels"]._replace(default=None, is_optional=True)  # as recorded
+FROM_THE_LAYER = ("invert", "channel_axis", "levels", "palette")
+IDLE = {
+    "learned": {"coupling", "sweeps", "seed", "passes", "eye"},
+    "mpm": {"passes", "eye"},
+    "mean-filter": {"coupling", "sweeps", "seed", "mask", "gray_levels", "detect"},
+}
 
 
 class RestoreWidget(LayerPanel):
@@ -24,59 +30,44 @@ class RestoreWidget(LayerPanel):
     The mask is taken from the layer or its file, or else looked for in the dots.
     """
 
+    command = "restore"
+    has_values_row = False
+
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, "The halftone to restore.")
         add = self.form.add
-        self.method = add(
-            "Method", controls.choice(METHODS, DEFAULTS["method"]), "learned is the best; the others are the paper's."
-        )
-        self.original = add(
-            "Original", LayerChoice(self.viewer, optional=True), "Report PSNR and SSIM against this layer."
-        )
-        add = self.advanced.add
-        tooltip = "The mask that made the dots. A name stands for its default size."
-        self.mask_name = add("Mask", controls.choice([AUTOMATIC, *MASK_SIZES, FROM_LAYER]), tooltip)
-        self.mask_layer = add(
-            "Mask layer", LayerChoice(self.viewer, optional=True), "Thresholds, tiled from the top left."
-        )
-        self.coupling = add(
-            "Coupling", controls.real(None, 0, 100, 0.001, 5, "estimate"), "J: how smooth the prior is."
-        )
-        self.passes = add("Passes", controls.whole(DEFAULTS["passes"], 0, 1000), "Passes of the 3x3 mean.")
-        self.seed = add("Seed", controls.whole(DEFAULTS["seed"], 0, 2**31 - 1), "The same seed gives the same result.")
-        self.gray_levels = add(
-            "Gray levels", controls.whole(None, 1, 256, "as recorded"), "The paper's Q; 256 if none is recorded."
-        )
-        self.add_std = add("Add uncertainty", controls.tick(), "Add the standard deviation of each pixel, as a layer.")
+        self._add_options({"method": OPTIONS["method"]}, is_folded=False)
+        apart = controls.choice([("automatic", None), ("yes", True), ("no", False)])
+        self.per_channel = add(OPTIONS["per_channel"].option.label, apart, OPTIONS["per_channel"].option.help)
+        tooltip = "Choose the original if you have it, to get PSNR and SSIM."
+        self.original = add("Original", LayerChoice(self.viewer, optional=True), tooltip)
+        self._add_options(OPTIONS, without=(*FROM_THE_LAYER, "per_channel"), is_folded=True)
+        self.mask_name, self.mask_layer = self.options.fields["mask"].controls
+        tooltip = "Set it to see where the result is a guess: it adds each pixel's standard deviation as a layer."
+        self.add_std = self.advanced.add("Add uncertainty", controls.tick(), tooltip)
         self._finish_rows()
-        self.viewer.layers.selection.events.active.connect(self._follow_dots)
 
-    def _suits(self, layer: Any) -> bool:
+    def _prefers(self, layer: Any) -> bool:
         return holds_dots(layer)
 
+    def _accepts(self, layer: Any) -> bool:
+        """Dots may come in any storage, so any layer will do but a gray one that was made here."""
+        return holds_dots(layer) or (origin_of(layer) is None and recorded_role(layer) in (None, "halftone"))
+
+    def _idle(self) -> set[str]:
+        return IDLE.get(self.method.value, set())
+
     def _request(self) -> tuple[str, dict[str, Any]]:
-        method, mask = self.method.value, self.mask_name.value
-        options: dict[str, Any] = {"method": method, "original": self.original.chosen}
-        if method == "mean-filter":
-            return "restore", options | {"passes": self.passes.value}
-        if mask == FROM_LAYER and self.mask_layer.chosen is None:
-            raise ValueError("Choose the layer that holds the mask, or set Mask to automatic.")
-        options["mask"] = {AUTOMATIC: None, FROM_LAYER: self.mask_layer.chosen}.get(mask, mask)
-        if self.gray_levels.value > 1:
-            options["gray_levels"] = self.gray_levels.value
-        if method == "mpm":
-            options |= {"coupling": self.coupling.value or None, "seed": self.seed.value}
-        return "restore", options | {"also": ["std"] * self.add_std.value}
+        options = self.options.values() | {"per_channel": self.per_channel.value if self._is_colour() else None}
+        options = {name: value for name, value in options.items() if value is not None}
+        also = ["std"] * (self.add_std.value and self.method.value != "mean-filter")
+        return "restore", options | {"original": self.original.chosen, "also": also}
 
     def _show_relevant(self) -> None:
         super()._show_relevant()
-        is_filter = self.method.value == "mean-filter"
-        self.advanced.show_rows(not is_filter, self.mask_name, self.gray_levels, self.add_std)
-        self.advanced.show_rows(not is_filter and self.mask_name.value == FROM_LAYER, self.mask_layer)
-        self.advanced.show_rows(self.method.value == "mpm", self.coupling, self.seed)
-        self.advanced.show_rows(is_filter, self.passes)
+        self.form.show_rows(self._is_colour(), self.per_channel)
+        self.advanced.show_rows(self.method.value != "mean-filter", self.add_std)
 
-    def _follow_dots(self, *_: object) -> None:
-        """Move on to a new halftone while the chosen layer is not one."""
-        if not holds_dots(self.layer.chosen):
-            self.layer.prefer(holds_dots)
+    def _apply(self, preset: Preset) -> list[str]:
+        self.per_channel.value = preset.options.get("per_channel")
+        return [name for name in super()._apply(preset) if name != "per_channel"]

@@ -1,19 +1,24 @@
 """The Spectrum widget."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from napari.layers import Shapes
 
+from ...api.declarations import options_of
+from ...api.spectrum import spectrum
+from ...arrays.sources import is_lazy
 from ...core.eye import SENSITIVITY_CURVES, contrast_sensitivity
 from ...core.progress import Report, part_of
 from ...core.spectrum import Spectrum
 from ..console import call_text, prepare
-from ..layers.results import Outcome, show
+from ..layers.outputs import Outcome
 from ..layers.sources import source_of
 from ..parts import controls
-from ..parts.controls import LayerChoice, layers_of
 from ..parts.eye_rows import viewing_rows
+from ..parts.layer_choice import LayerChoice, layers_of
 from ..parts.layer_list import LayerList
 from ..parts.plot_panel import PlotPanel
 from ..parts.plots import Curve
@@ -21,6 +26,7 @@ from ..parts.plots import Curve
 QUANTITIES = ("power, log", "power, linear", "anisotropy")
 PICTURE_BAND = 0.1  # under this frequency lies the picture itself, whose power would flatten the dots'
 LOG_DECADES = 6
+LARGEST_UNASKED = 4096 * 4096  # pixels; beyond this, and for lazy layers, nothing is measured until the user asks
 
 
 class SpectrumWidget(PlotPanel):
@@ -30,43 +36,52 @@ class SpectrumWidget(PlotPanel):
     Power is multiplied by the number of pixels, so that pictures of any size compare. The eye's curves are scaled to
     fit. Anisotropy needs several segments: noise without a direction gives -10 log10 of their number.
 
-    Add layers adds the two-dimensional spectra, as log10 of the power.
+    The plot follows the slice and the controls, but a lazy or very large layer waits for Plot. Add layers puts the
+    two-dimensional spectra beside the pictures, as log10 of the power.
     """
 
+    command = "spectrum"
+
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, "Add layers", "spectrum")
-        self.inputs = LayerList(self.viewer, "The layers to plot: halftones and masks alike.")
+        super().__init__(napari_viewer, "Add layers", "Press it to see the two-dimensional spectra too.")
+        self.inputs = LayerList(self.viewer, "Tick the layers to plot: halftones and masks alike.")
         self.body.insertWidget(0, self.inputs)
         if not self.inputs.value:
             self.inputs.value = layers_of(self.viewer)[:1]
         self.quantity = self.form.add(
-            "Plot", controls.choice(QUANTITIES), "The mean power in each ring, or its spread around it."
+            "Plot", controls.choice(QUANTITIES), "Choose anisotropy to see whether the dots favour a direction."
         )
         add = self.advanced.add
         self.rectangle = add(
             "Rectangle",
             LayerChoice(self.viewer, Shapes, optional=True),
-            "Measure within the last rectangle of this layer.",
+            "Choose a Shapes layer to measure within its last rectangle.",
         )
-        self.ring_width = add("Ring width", controls.real(0.005, 0, 0.5, 0.005, 4, "finest"), "In cycles per pixel.")
-        self.segment = add(
-            "Segment", controls.whole(None, 1, 8192, "whole picture"), "Average over squares of this side."
+        options = options_of(spectrum)
+        self._add_options(options | {"ring_width": options["ring_width"]._replace(default=0.005)}, is_folded=True)
+        self.ring_width.native.setSpecialValueText("finest")
+        self.segment.native.setSpecialValueText("whole picture")
+        self.show_eyes = add(
+            "Eye curves", controls.tick(True), "Unset it to hide the paper's two contrast sensitivity curves."
         )
-        self.show_eyes = add("Eye curves", controls.tick(True), "Show the paper's two contrast sensitivity curves.")
         self.viewing = viewing_rows(self.advanced)
+        tooltip = "Press it to measure a lazy or very large layer, which may take long."
+        self.plot_button = self._button(self.actions_row, "Plot", tooltip, lambda: self._measure(adds_layers=False))
         self._spectra: list[tuple[str, Spectrum]] = []
         self._followed: list[Any] = []
+        self._measured: tuple[Any, ...] | None = None
+        self._edits = 0
         controls.on_change([self.rectangle, self.ring_width, self.segment], self._changed)
         controls.on_change([self.quantity, self.show_eyes, *self.viewing.values()], self._draw)
         self.inputs.changed.connect(self._changed)
         self.viewer.dims.events.point.connect(self._changed)
         self.viewer.dims.events.order.connect(self._changed)
+        self.docking.came_to_front.connect(self._changed)
         self._draw()
         self._changed()
 
     def _options(self) -> dict[str, Any]:
-        segment = self.segment.value if self.segment.value > 1 else None
-        return {"rectangle": self.rectangle.chosen, "ring_width": self.ring_width.value or None, "segment": segment}
+        return {"rectangle": self.rectangle.chosen, **self.options.values()}
 
     def _ticked(self) -> list[Any]:
         if not self.inputs.value:
@@ -78,11 +93,39 @@ class SpectrumWidget(PlotPanel):
 
     def _on_settled(self) -> None:
         self._follow([*self.inputs.value, *filter(None, [self.rectangle.chosen])])
-        if self.isVisible() or self.parent() is None:
-            self._spectra = []
-            self._guarded(lambda: self._measure(adds_layers=False))
+        is_in_sight = (self.isVisible() and self.docking.is_in_front) or self.parent() is None
+        if is_in_sight and not (self._runner.is_busy and self._was_asked):
+            self._guarded(self._follow_view)
+
+    def _follow_view(self) -> None:
+        heavy = [layer for layer in self.inputs.value if self._is_heavy(layer)]
+        self.plot_button.setVisible(bool(heavy))
+        if self._measured == self._view():
+            return
+        self._runner.cancel()
+        self._spectra, self._measured = [], None
+        try:
+            if heavy:
+                self.say(f"{heavy[0].name!r} is lazy or very large. Press Plot, with a rectangle for a part of it.")
+            else:
+                self._measure(adds_layers=False)
+        finally:
             if not self._runner.is_busy:
                 self._draw()
+
+    def _is_heavy(self, layer: Any) -> bool:
+        source = source_of(self.viewer, layer, "current")
+        return is_lazy(source.data) or math.prod(source.picture_shape) > LARGEST_UNASKED
+
+    def _view(self) -> tuple[Any, ...]:
+        """Return all that the spectra depend on."""
+        sources = [source_of(self.viewer, layer, "current") for layer in self.inputs.value]
+        planes = [(source.layer_id, source.name, source.plane, source.axes) for source in sources]
+        return planes, self._options(), self._edits
+
+    def _on_edit(self, *_: object) -> None:
+        self._edits += 1
+        self._changed()
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -90,13 +133,13 @@ class SpectrumWidget(PlotPanel):
 
     def _follow(self, layers: list[Any]) -> None:
         for layer in self._followed:
-            layer.events.data.disconnect(self._changed)
+            layer.events.data.disconnect(self._on_edit)
         self._followed = layers
         for layer in layers:
-            layer.events.data.connect(self._changed)
+            layer.events.data.connect(self._on_edit)
 
     def _measure(self, adds_layers: bool) -> None:
-        layers = self._ticked()
+        layers, view = self._ticked(), self._view()
         works = [(layer.name, prepare(self.viewer, "spectrum", layer, **self._options())) for layer in layers]
 
         def work(report: Report) -> Outcome:
@@ -105,11 +148,13 @@ class SpectrumWidget(PlotPanel):
             outputs = [output for outcome in outcomes for output in outcome.outputs]
             return Outcome(outputs, _summary(spectra), spectra, outcomes[0].arrange)
 
-        def then(outcome: Outcome) -> None:
-            self._spectra = outcome.details
+        def then(outcome: Outcome) -> Iterator[None]:
+            self._spectra, self._measured = outcome.details, view
             self._draw()
             if adds_layers:
-                self.layers = show(self.viewer, outcome)
+                yield
+                yield from self._show(outcome, selects=False)
+            self._changed()  # the view may have moved on meanwhile
 
         self._launch(work, layers, then)
 

@@ -3,15 +3,18 @@
 from typing import Any
 
 from ... import theory
+from ...api.anneal import anneal
+from ...api.declarations import options_of
 from ...core.progress import Report
 from ...files.record import KEY, make_record, recorded_gray_levels
 from ..actions.restoring import carried_mask
-from ..layers.results import Outcome, Output
+from ..layers.outputs import Outcome, Output
 from ..layers.sources import source_of
 from ..parts import charts, controls
 from ..parts.charts import Chart
-from ..parts.controls import LayerChoice
-from ..parts.eye_rows import EyeRows
+from ..parts.eye_rows import EyeField
+from ..parts.fields import Context
+from ..parts.layer_choice import LayerChoice
 from ..parts.plot_panel import PlotPanel
 
 EXACT, SAMPLED = "Bayes-optimality, exact", "Bayes-optimality, sampled"
@@ -29,29 +32,47 @@ class TheoryWidget(PlotPanel):
     The window is appendix A. Magnetization, degeneracy and mutual information are appendix B.
     """
 
+    command = "theory"
+
     def __init__(self, napari_viewer: Any) -> None:
-        super().__init__(napari_viewer, "Plot", "theory")
+        super().__init__(napari_viewer, "Plot", "Press it for a plot that does not follow the controls by itself.")
         add = self.form.add
         topics = (EXACT, SAMPLED, SPINS, WINDOW, MAGNETIZATION, DEGENERACY, INFORMATION)
-        self.topic = add("Topic", controls.choice(topics), "Which of the paper's results to plot.")
+        self.topic = add("Topic", controls.choice(topics), "Choose which of the paper's results to plot.")
         self.coupling = add(
-            "Coupling J0", controls.real(0.25, 1e-5, 1e4, 0.05, 5), "How smooth the prior's images are."
+            "Coupling J0", controls.real(0.25, 1e-5, 1e4, 0.05), "Raise it for a prior of smoother images."
         )
-        self.gray_levels = add("Gray levels", controls.whole(4, 2, 256), "The paper's Q.")
-        self.exact_side = add("Lattice side", controls.whole(3, 1, 4), "Every image of this side is summed over.")
-        self.side = add("Image side", controls.whole(64, 2, 4096), "The side of the drawn images.")
-        self.samples = add("Samples", controls.whole(8, 2, 1000), "How many images to draw.")
-        self.beta = add("Beta", controls.real(1, 0, 1e4, 0.1, 3), "The inverse temperature.")
-        self.gray = add("Gray", controls.whole(1, 0, 255), "The level of the window, under Q.")
-        self.start = add("Start", controls.real(0, 0, 255, 0.25), "The mean level from which to iterate.")
-        self.threshold = add("Threshold", controls.whole(1, 0, 255), "The constant threshold, under Q.")
-        self.signal_to_noise = add("Signal to noise", controls.real(1, 0, 1000, 0.5), "a0 / a of the Gaussian channel.")
-        tooltip = "Also count the images that give this halftone, under the mask that it carries."
+        self.gray_levels = add("Input steps (Q)", controls.whole(4, 2, 256), "Raise it for images with more grays.")
+        self.exact_side = add(
+            "Lattice side", controls.whole(3, 1, 4), "Every image of this side is summed over. Lower it for a large Q."
+        )
+        self.side = add(
+            "Image side", controls.whole(64, 2, 4096), "Raise it for a smoother curve, at the cost of time."
+        )
+        self.samples = add("Samples", controls.whole(8, 2, 1000), "Images to draw. Raise it for shorter error bars.")
+        self.beta = add("Beta", controls.real(1, 0, 1e4, 0.1), "The inverse temperature. Raise it for less chance.")
+        self.gray = add("Gray", controls.whole(1, 0, 255), "Set it to the window's level, under Q.")
+        self.start = add(
+            "Start", controls.real(0, 0, 255, 0.25), "The level to iterate from. Change it to find another solution."
+        )
+        self.threshold = add(
+            "Threshold", controls.whole(1, 0, 255), "Set it to the dither's constant threshold, under Q."
+        )
+        self.signal_to_noise = add(
+            "Signal to noise",
+            controls.real(1, 0, 1000, 0.5),
+            "a0 / a of the Gaussian channel. Raise it for a cleaner one.",
+        )
+        tooltip = "Choose one to count the images that give it, under the mask that it carries."
         self.halftone = add("Halftone", LayerChoice(self.viewer, optional=True), tooltip)
-        self.eye = EyeRows(self.viewer, self.form, "inoue", offers_layers=False)
-        self.seed = self.advanced.add("Seed", controls.whole(0, 0, 2**31 - 1), "The same seed gives the same images.")
+        self.eye = EyeField(options_of(anneal)["eye"]._replace(default="inoue"), self.form, Context(None))
+        self.seed = self.advanced.add("Seed", controls.whole(0, 0, 2**31 - 1), "Change it to draw other images.")
         self.draw_button = self._button(
-            self.actions_row, "Add image", "Add an image drawn from the prior, as a layer.", self.add_drawn_image, 1
+            self.actions_row,
+            "Add image",
+            "Press it to see an image drawn from the prior, as a layer.",
+            self.add_drawn_image,
+            1,
         )
         controls.on_change(self.form.controls, self._show_relevant)
         controls.on_change(self.form.controls, self._changed)
@@ -99,7 +120,7 @@ class TheoryWidget(PlotPanel):
         used = [self.topic, *self._topics()[topic][1], *[self.halftone] * (topic == DEGENERACY)]
         for control in self.form.controls:
             self.form.show_rows(any(control is each for each in used), control)
-        self.eye.show_relevant(at_all=topic == SPINS)
+        self.eye.show(topic == SPINS)
         self.fold.setVisible(topic == SAMPLED)
         self.draw_button.setVisible(topic == SAMPLED)
 

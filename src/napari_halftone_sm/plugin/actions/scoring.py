@@ -1,32 +1,30 @@
-"""Spectra and scores of layers, and every method side by side. All work on one plane."""
+"""Scores of layers, and every method side by side. Both work on one plane."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...api import score as scoring
-from ...api import spectrum as spectra
 from ...api.to_gray import to_gray
 from ...arrays.memory import CROP_ADVICE, check_fits
 from ...arrays.sources import is_lazy
 from ...core.anneal.options import MODEL_EYES
-from ...core.diffusion import KERNELS
+from ...core.diffusion_kernels import KERNEL_NAMES
 from ...core.masks import MASK_SIZES
 from ...core.progress import Progress, Report, part_of, silent
 from ...core.scores import SIGMA, Scores, error_map, gray_histogram, paper_recognition
-from ...core.spectrum import log_power
 from ...files.record import KEY, make_record, recorded_gray_levels, recorded_levels
-from ..layers.regions import rectangle_of
-from ..layers.results import Outcome, Output, output_of
-from ..layers.sources import Source, source_of, unwrapped
+from ..layers.chunks import computed
+from ..layers.outputs import Outcome, Output, output_of
+from ..layers.results import rename
+from ..layers.sources import Source, source_of
 from . import Work, halftoning
 from .inputs import checked_extras
 from .restoring import carried_mask
 
-FREQUENCY_UNIT = 1000  # cycles per so many pixels, which makes a spectrum about as large as a picture
 ERROR_LIMIT = 12
 
 
@@ -38,31 +36,6 @@ class Row(NamedTuple):
     is_halftone: bool
     histograms: dict[str, np.ndarray]
     seconds: float | None = None
-
-
-def spectrum(viewer: Any, source: Source, *, rectangle: Any = None, **given: Any) -> Work:
-    window = () if rectangle is None else rectangle_of(viewer, unwrapped(rectangle), source)
-
-    def work(report: Report) -> Outcome:
-        report(Progress(0.0, "transforming"))
-        options = source.tone | given
-        result = spectra.spectrum(source.data[window], **options)
-        picture, limits = log_power(result.power)
-        settings = {
-            "name": f"{source.name} spectrum",
-            "rgb": False,
-            "colormap": "viridis",
-            "contrast_limits": limits,
-            "scale": FREQUENCY_UNIT / np.array(picture.shape),
-            "translate": FREQUENCY_UNIT * np.array([result.frequency_y[0], result.frequency_x[0]]),
-            "axis_labels": (f"fy (cycles/{FREQUENCY_UNIT} px)", f"fx (cycles/{FREQUENCY_UNIT} px)"),
-            # napari stops using units altogether when layers disagree about them.
-            "units": tuple(source.placement["units"][-2:]),
-            "metadata": {KEY: make_record("spectrum", "log-power", options), "spectrum": result},
-        }
-        return Outcome([Output(source, "spectrum", "log-power", picture, settings)], details=result, arrange=_in_view)
-
-    return work
 
 
 def score(
@@ -104,11 +77,11 @@ def compare(viewer: Any, source: Source, *, sigma: float = SIGMA, **tone: Any) -
     def work(report: Report) -> Outcome:
         methods: list[tuple[str, Any, dict[str, Any]]] = [
             *((name, halftoning.dither, {"mask": name}) for name in MASK_SIZES),
-            *((name, halftoning.diffuse, {"kernel": name}) for name in KERNELS),
+            *((name, halftoning.diffuse, {"kernel": name}) for name in KERNEL_NAMES),
             *((name, halftoning.anneal, {"model": name}) for name in MODEL_EYES),
         ]
         original = _plane_tone(source, source.tone | tone)
-        plane = replace(source, data=np.asarray(source.data))
+        plane = replace(source, data=computed(source.data, report))
         corner = replace(plane, data=plane.data[:32, :32])
         rows, outputs = [], []
         for number, (name, action, options) in enumerate(methods):
@@ -132,20 +105,18 @@ def compare(viewer: Any, source: Source, *, sigma: float = SIGMA, **tone: Any) -
     return work
 
 
-def _in_view(viewer: Any, _outputs: list[Output], _layers: list[Any]) -> None:
-    viewer.reset_view()
-
-
-def _as_grid(viewer: Any, outputs: list[Output], layers: list[Any]) -> None:
-    for output, layer in zip(outputs, layers, strict=True):
-        layer.name = output.settings["name"]
+def _as_grid(viewer: Any, outputs: list[Output], layers: list[Any]) -> Iterator[None]:
     shown = [*layers, outputs[0].source and outputs[0].source.layer()]
-    for layer in viewer.layers:
+    for output, layer in zip(outputs, layers, strict=True):
+        rename(layer, output.settings["name"])
+        layer.name_overlay.update({"visible": True, "font_size": 7, "position": "bottom_left"})
+        yield
+    for layer in list(viewer.layers):
         if layer.visible != (layer in shown):
             layer.visible = not layer.visible
-    for layer in layers:
-        layer.name_overlay.update({"visible": True, "font_size": 7, "position": "bottom_left"})
+            yield
     viewer.canvas.grid.enabled = True
+    yield
     viewer.reset_view()
 
 

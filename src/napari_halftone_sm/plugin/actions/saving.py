@@ -1,0 +1,70 @@
+"""Layers to files. napari's writer hook is at the end."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...api.write import output_paths, write
+from ...arrays.sources import as_array
+from ...core.progress import Report
+from ...files.record import KEY, halftone_options
+from ..layers.inks import Inks
+from ..layers.outputs import Outcome
+from ..layers.sources import source_of
+from . import Work
+from .opening import LAYER_NOTE
+
+DEFAULT_LABEL = re.compile(r"(axis )?-?\d+")
+
+
+def save(viewer: Any, layer: Any, path: str | os.PathLike[str], **options: Any) -> Work:
+    (data, arguments), source = _arguments(*layer.as_layer_data_tuple()[:2]), source_of(viewer, layer)
+
+    def work(report: Report) -> Outcome:
+        paths = write(path, data, **arguments | {"dpi": source.dpi()} | options, progress=report)
+        more = f" and {len(paths) - 1} more" * (len(paths) > 1)
+        return Outcome([], f"Saved {layer.name!r} as {paths[0].name}{more}.")
+
+    return work
+
+
+def saved_paths(layer: Any, path: Path, **options: Any) -> list[Path]:
+    data, arguments = _arguments(*layer.as_layer_data_tuple()[:2])
+    return output_paths(path, data, **arguments | options)
+
+
+def _arguments(data: Any, state: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Return a layer's data with a picture on each page, and what ``write`` needs to bring the layer back."""
+    data, metadata = as_array(data[0] if state.get("multiscale") else data), state.get("metadata", {})
+    has_colour, record = bool(state.get("rgb")), dict(metadata.get(KEY) or {})
+    ndim = data.ndim - has_colour
+    axes = record.pop("axes", ())
+    axes = [int(axis) for axis in axes] if len(axes) == 2 and max(axes) < ndim else [ndim - 2, ndim - 1]
+    others = [axis for axis in range(ndim) if axis not in axes]
+    if others and halftone_options(record).get("frames"):
+        others = [*others[1:], others[0]]  # a picture's frames go together
+    order = [*others, *axes]
+
+    def along(name: str, default: Any) -> list[Any]:
+        return [state[name][axis] if name in state else default for axis in order]
+
+    scale, units, labels = along("scale", 1), along("units", "pixel"), along("axis_labels", "0")
+    if order != sorted(order) or any(along("translate", 0)):
+        record[LAYER_NOTE] = {"order": order, "translate": along("translate", 0)}
+    arguments = {"dpi": metadata.get("dpi"), "record": record or None, "channel_axis": -1 if has_colour else None}
+    if set(scale) != {1} or set(map(str, units)) != {"pixel"}:
+        arguments |= {"scale": [float(step) for step in scale], "units": [str(unit) for unit in units]}
+    if not all(map(DEFAULT_LABEL.fullmatch, labels)):
+        arguments["axis_names"] = labels
+    inks = Inks.of(metadata if data.dtype in (np.uint8, bool) else {})
+    return data.transpose(*order, *[ndim] * has_colour), arguments | inks.options
+
+
+def write_image(path: str, layers: list[tuple[Any, dict[str, Any], str]]) -> list[str]:
+    ((data, state, _),) = layers
+    data, arguments = _arguments(data, state)
+    return [str(each) for each in write(path, data, **arguments)]

@@ -1,0 +1,58 @@
+"""Where a layer lies in the world: its transforms, units and axis labels, as settings for another layer."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+Placement = dict[str, Any]
+
+
+def placement_of(layer: Any) -> Placement:
+    return {
+        "scale": np.array(layer.scale),
+        "translate": np.array(layer.translate),
+        "rotate": np.array(layer.rotate),
+        "shear": np.array(layer.shear),
+        "affine": np.array(layer.affine.affine_matrix),
+        "units": layer.units,
+        "axis_labels": layer.axis_labels,
+    }
+
+
+def moved(placement: Placement, axes: Sequence[int], offset: Sequence[float], zoom: Any = 1) -> Placement:
+    """Place a layer whose pixel ``i`` along these axes lies at ``offset + zoom * i`` in the given one."""
+    steps, scale = np.zeros(len(placement["scale"])), placement["scale"].astype(float)
+    steps[list(axes)] = offset
+    translate = placement["translate"] + placement["rotate"] @ _shear_matrix(placement) @ (scale * steps)
+    scale[list(axes)] *= zoom
+    return placement | {"translate": translate, "scale": scale}
+
+
+def with_leading_axis(placement: Placement, label: str) -> Placement:
+    def enlarged(matrix: np.ndarray) -> np.ndarray:
+        whole = np.eye(len(matrix) + 1)
+        whole[1:, 1:] = matrix
+        return whole
+
+    return {
+        "scale": np.array([1, *placement["scale"]]),
+        "translate": np.array([0, *placement["translate"]]),
+        "rotate": enlarged(placement["rotate"]),
+        "shear": enlarged(_shear_matrix(placement)),
+        "affine": enlarged(placement["affine"]),
+        "units": ("pixel", *placement["units"]),
+        "axis_labels": (label, *placement["axis_labels"]),
+    }
+
+
+def without_leading_axis(placement: Placement) -> Placement:
+    square = {"shear": _shear_matrix(placement), "rotate": placement["rotate"], "affine": placement["affine"]}
+    return {name: square[name][1:, 1:] if name in square else value[1:] for name, value in placement.items()}
+
+
+def _shear_matrix(placement: Placement) -> np.ndarray:
+    ndim, given = len(placement["scale"]), np.asarray(placement["shear"])
+    shear = np.eye(ndim)
+    shear[np.triu_indices(ndim, 1) if given.ndim == 1 else ...] = given
+    return shear

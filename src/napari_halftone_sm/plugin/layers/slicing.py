@@ -1,0 +1,123 @@
+"""Slicing a lazy layer in the background. Like ``display.py``, this rests on private parts of napari."""
+
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays.sources import is_lazy
+from ...core.progress import Report
+from .chunks import NotCachedError, Window
+from .pyramids import block_means
+
+
+class _Answer(NamedTuple):
+    """Stands in for one of napari's slice requests, and has its response at hand."""
+
+    id: int
+    response: Any
+
+    def __call__(self) -> Any:
+        return self.response
+
+
+class _View(NamedTuple):
+    """Which data a request is for: a plane of an array, and the part of it that is in sight."""
+
+    plane: tuple[Any, ...]
+    part: tuple[Any, ...]
+
+
+class BackgroundSlicing:
+    """Mixed into napari's slicing state. Its requests never wait, whether napari slices in step or asynchronously."""
+
+    layer: Any
+    _slice: Any
+    _runner: Any = None
+    _wanted: _View | None = None
+    _latest: tuple[_View, Any] | None = None
+
+    @property
+    def is_computing(self) -> bool:
+        return self._runner is not None and self._runner.is_busy
+
+    def stop(self) -> None:
+        """Give up the slice in work. It is taken up again when the view changes."""
+        if self._runner is not None:
+            self._runner.cancel()
+
+    def _set_loaded(self, loaded: bool) -> None:
+        super()._set_loaded(loaded and not self.is_computing)  # type: ignore[misc]
+
+    def _update_slice_response(self, response: Any) -> None:
+        raw, layer = response.image.raw, self.layer
+        if layer.holds_dots and raw.ndim == 2 and not layer.rgb and not layer.has_inks:
+            stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
+            small = block_means(raw[::stride, ::stride], max(1, max(raw.shape) // stride // 32))
+            response = replace(response, thumbnail=type(response.image).from_view(small))
+        super()._update_slice_response(response)  # type: ignore[misc]
+
+    def _make_slice_request_internal(self, **arguments: Any) -> Any:
+        from qtpy.QtCore import QCoreApplication
+
+        layer, make_request = self.layer, super()._make_slice_request_internal  # type: ignore[misc]
+        finest = layer.data[0] if layer.multiscale else layer.data
+        if not is_lazy(finest) or QCoreApplication.instance() is None:
+            self.stop()
+            return make_request(**arguments)
+        layer._level_materializer = None  # it would compute a whole level here, on the main thread
+        request = make_request(**arguments | {"dask_indexer": nullcontext})
+        request = replace(request, corner_pixels=request.corner_pixels.copy())
+        sight = request.slice_input
+        view = _View(
+            (finest.name, repr(request.data_slice), request.projection_mode, sight.order, sight.ndisplay),
+            (request.data_level, request.corner_pixels.tobytes()) if layer.multiscale else (),
+        )
+        response = self._response(request, view)
+        return _Answer(request.id, replace(response, request_id=request.id, slice_input=sight))
+
+    def _response(self, request: Any, view: _View) -> Any:
+        is_new, self._wanted = view != self._wanted, view
+        if self._latest is None or self._latest[0] != view:
+            with suppress(NotCachedError):
+                self._latest = view, _sliced(request, None)
+        if self._latest is not None and self._latest[0] == view:
+            if is_new:
+                self.stop()
+        elif is_new:
+            self._compute(lambda report: (view, _sliced(request, report)))
+        if self._latest is not None and self._latest[0].plane == view.plane:
+            return self._latest[1]  # while the view pans or zooms, what was there is better than a blank
+        return self._slice.make_empty(slice_input=request.slice_input, rgb=self.layer.rgb, dtype=self.layer.dtype)
+
+    def _compute(self, work: Callable[[Report], tuple[_View, Any]]) -> None:
+        from napari.utils.notifications import show_error, show_warning
+
+        from ..jobs import JobRunner
+
+        def show(latest: tuple[_View, Any]) -> None:
+            self._latest = latest
+            self.layer.refresh(extent=False)
+
+        if self._runner is None:
+            self._runner = JobRunner()
+            self._runner.cautioned.connect(lambda sentences: sentences and show_warning(" ".join(sentences)))
+            self._runner.failed.connect(lambda error: show_error(f"A lazy slice could not be computed: {error}"))
+            self._runner.busy_changed.connect(lambda busy: self._set_loaded(not busy))
+        self._runner.start(work, show)
+
+
+@cache
+def slicing_class(base: type) -> type:
+    return type(base.__name__, (BackgroundSlicing, base), {})
+
+
+def _sliced(request: Any, report: Report | None) -> Any:
+    no_thumbnail = np.broadcast_to(np.uint8(0), request.data_at_thumbnail_level.shape)
+    data = request.data_at_data_level
+    data = Window(data, report) if is_lazy(data) else data
+    response = replace(request, data_at_data_level=data, data_at_thumbnail_level=no_thumbnail)()
+    return replace(response, thumbnail=response.image)

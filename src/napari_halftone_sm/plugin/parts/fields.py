@@ -1,0 +1,158 @@
+"""A field is the row or rows of one declared option. ``FIELDS`` in ``option_rows.py`` says which kind gets which."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from magicgui.widgets import FileEdit
+from napari.layers import Image, Labels, Shapes
+
+from ...api.declarations import Declared
+from . import controls
+from .form import Form
+from .layer_choice import LayerChoice
+
+FROM_LAYER, UNSET = "from a layer", "automatic"
+LARGEST_WHOLE, LARGEST_REAL = 2**31 - 1, 1e6
+
+
+class Context(NamedTuple):
+    """What a field may ask of its panel."""
+
+    viewer: Any
+    layer: Callable[[], Any] = lambda: None  # the chosen one
+    device: Callable[[], str | None] = lambda: None
+    pixel_size: Callable[[], Any] = lambda: None  # the result's (z, y, x) in the layer's units, if it has any
+    launch: Callable[..., object] = lambda *_: None  # runs an action on a layer, and hands on the layer that it makes
+
+
+class Field:
+    """A number, a tick or a name. Subclasses give ``_build`` and ``value``, and may add rows with ``_add``."""
+
+    def __init__(self, declared: Declared, form: Form, context: Context) -> None:
+        self.declared, self.form, self.context = declared, form, context
+        self.controls: list[Any] = []
+        self._build()
+
+    @property
+    def handle(self) -> Any:
+        """What the widget's attribute of the option's name holds."""
+        return self.controls[0]
+
+    @property
+    def value(self) -> Any:
+        """The option as ``ht.run`` takes it. Reading it may raise a ValueError that says what is missing."""
+        control = self.controls[0]
+        is_unset = self.declared.is_optional and self.declared.type in (int, float) and control.value == control.min
+        return None if is_unset else control.value
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        control, value = self.controls[0], self.declared.checked(value)
+        control.value = control.min if value is None and hasattr(control, "min") else value
+
+    def show(self, visible: bool) -> None:
+        self.form.show_rows(visible, *self.controls)
+
+    def _build(self) -> None:
+        self._add_main(control_for(self.declared))
+
+    def _add_main(self, control: Any, **more: Any) -> Any:
+        return self._add(self.declared.option.label, control, self.declared.option.help, **more)
+
+    def _add(self, label: str, control: Any, tooltip: str, **more: Any) -> Any:
+        self.controls.append(self.form.add(label, control, tooltip, **more))
+        return control
+
+
+class LayerField(Field):
+    """A picture that another layer holds."""
+
+    def _build(self) -> None:
+        kinds = (Labels, Shapes) if self.declared.option.kind == "region" else Image
+        self._add_main(LayerChoice(self.context.viewer, kinds, optional=True))
+
+    @property
+    def value(self) -> Any:
+        return self.handle.chosen
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        choose(self.handle, value)
+
+
+class NameOrLayerField(Field):
+    """One of the option's names, or a layer."""
+
+    def _build(self) -> None:
+        declared = self.declared
+        names = [UNSET] * declared.is_optional + [*declared.option.choices, FROM_LAYER]
+        self.name = self._add_main(controls.choice(names, declared.default))
+        tooltip = f"Choose the layer that holds the {declared.name}."
+        self.layer = self._add("Its layer", LayerChoice(self.context.viewer, optional=True), tooltip)
+
+    @property
+    def value(self) -> Any:
+        if self.name.value == FROM_LAYER and self.layer.chosen is None:
+            raise ValueError(f"Choose the layer that holds the {self.declared.name}, or one of the named ones.")
+        return {UNSET: None, FROM_LAYER: self.layer.chosen}.get(self.name.value, self.name.value)
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        is_named = value is None or isinstance(value, str)
+        self.name.value = (value or UNSET) if is_named else FROM_LAYER
+        choose(self.layer, None if is_named else value)
+
+    def show(self, visible: bool) -> None:
+        self.form.show_rows(visible, self.name)
+        self.form.show_rows(visible and self.name.value == FROM_LAYER, self.layer)
+
+
+class TextField(Field):
+    """Any other kind: a file, or text as the command's flag takes it."""
+
+    HELD = "from the preset"
+    _held: Any = None
+
+    def _build(self) -> None:
+        self._add_main(FileEdit()).choose_btn.text = "File…"
+        self.handle.line_edit.native.setPlaceholderText("none")
+
+    @property
+    def value(self) -> Any:
+        text = self.handle.line_edit.value.strip()
+        return self._held if text == self.HELD else text or self.declared.default
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        self._held = value
+        self.handle.line_edit.value = "" if value is None else value if isinstance(value, str) else self.HELD
+
+
+def choose(box: LayerChoice, value: Any) -> None:
+    """Set a box to a layer, to none, or to an array."""
+    if isinstance(value, str):
+        raise ValueError(f"A widget takes a layer or an array as its {box.name.replace('_', ' ')}, not {value!r}.")
+    if value is None or hasattr(value, "data_to_world"):
+        box.value = value
+    else:
+        box.hold(value)
+
+
+def control_for(declared: Declared) -> Any:
+    option, default, unset = declared.option, declared.default, UNSET * declared.is_optional
+    if declared.type is bool:
+        return controls.tick(bool(default))
+    if declared.type is int:
+        least, most = int(max(option.least, -LARGEST_WHOLE + 1)), int(min(option.most, LARGEST_WHOLE))
+        return controls.whole(default, least - declared.is_optional, most, unset)
+    if declared.type is not float:
+        names = [(UNSET, None)] * declared.is_optional + [(name, name) for name in option.choices]
+        return controls.choice(names, default) if option.choices else controls.text(default or "")
+    least, most = max(option.least, -LARGEST_REAL), min(option.most, LARGEST_REAL)
+    step = 10.0 ** math.floor(math.log10(min((most - least) / 5, abs(default or 0) / 2 or 0.5)))
+    if declared.is_optional and least != 0:
+        least = least - step if not 0 < least < step else 0
+    elif option.strict and not declared.is_optional:
+        least += 10**-controls.DECIMALS
+    return controls.real(default, least, most, step, unset)

@@ -1,0 +1,114 @@
+"""The layout that every widget shares: scrolling controls with an Advanced fold, and buttons that stay in sight."""
+
+import gc
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+from qtpy.compat import isalive
+from qtpy.QtCore import QEvent, QSize, Qt
+from qtpy.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from superqt import QCollapsible
+
+from .docking import Docking
+from .form import Form
+from .run_bar import RunBar
+
+USER_ERRORS = (ValueError, TypeError, OSError, MemoryError)
+FOLD_TITLES = ("▸ Advanced", "▾ Advanced")  # as text, since the fold's own icons ignore the theme
+DOCK_SIZE = QSize(340, 480)
+LEAST_WIDTH = 320
+
+# Python collects cycles on whichever thread allocates, and Qt crashes if that is a worker and the garbage a widget.
+# So frames are held here, and closed ones are collected on the main thread when the next one opens.
+_held: list["Frame"] = []
+
+
+def _collect_closed_frames() -> None:
+    if all(isalive(frame) and frame.parent() is not None for frame in _held):
+        return
+    references = [weakref.ref(frame) for frame in _held]
+    _held.clear()
+    gc.collect()
+    _held.extend(frame for reference in references if (frame := reference()) is not None)
+
+
+class Frame(QWidget):
+    def __init__(self, bar: RunBar) -> None:
+        super().__init__()
+        _collect_closed_frames()
+        _held.append(self)
+        self.docking, self._bar = Docking(self), bar
+        self.run_button, self.progress, self.status, self.actions_row = bar.button, bar.progress, bar.status, bar.row
+        self.form, self.advanced, self.fold = Form(), Form(), QCollapsible(FOLD_TITLES[0], None, " ", " ")
+        self.fold.addWidget(self.advanced)
+        self.fold.setDuration(0)
+        self.fold.toggleButton().setIconSize(QSize(0, 0))
+        self.fold.toggleButton().setToolTip("Open it for the settings that few tasks need.")
+        self.advanced.hide()
+        for layout in (self.fold.layout(), self.fold.content().layout()):
+            layout.setContentsMargins(0, 0, 0, 0)
+        self.fold.toggled.connect(self._on_fold)
+        content = QWidget()
+        self.body = QVBoxLayout(content)
+        self.body.setContentsMargins(0, 0, 4, 0)
+        self.body.addWidget(self.form)
+        self.body.addWidget(self.fold)
+        self.body.addStretch()
+        self.scroller = QScrollArea()
+        self.scroller.setWidget(content)
+        self.scroller.setWidgetResizable(True)
+        self.scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.saving_row, self.footer, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        column.setContentsMargins(6, 4, 6, 4)
+        column.setSpacing(4)
+        column.addWidget(self.scroller, 1)
+        column.addWidget(bar)
+        column.addLayout(self.saving_row)
+        column.addLayout(self.footer)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+
+    def say(self, sentence: str) -> None:
+        self._bar.say(sentence)
+
+    def event(self, event: Any) -> bool:
+        if event.type() == QEvent.Type.ParentChange:
+            self.docking.on_new_parent()
+        # Closing a dock takes the widget out of it, and sends no close event.
+        is_undocked = event.type() == QEvent.Type.ParentChange and self.parent() is None
+        if is_undocked or event.type() == QEvent.Type.Close:
+            self._on_closed()
+        return super().event(event)
+
+    def sizeHint(self) -> QSize:
+        return DOCK_SIZE
+
+    def minimumSizeHint(self) -> QSize:
+        return super().minimumSizeHint().expandedTo(QSize(LEAST_WIDTH, 0))
+
+    def _on_closed(self) -> None:
+        """Stop work, and take away what was only on loan to the viewer."""
+
+    def _on_fold(self, is_open: bool) -> None:
+        self.fold.setText(FOLD_TITLES[is_open])
+        self.advanced.setVisible(is_open)  # which also keeps Tab out of folded controls
+        if is_open:  # QCollapsible fixes the height that it opens to, and rows here come and go
+            self.fold.content().setMaximumHeight(1 << 16)
+
+    def _add_view(self, view: QWidget, stretch: int = 100) -> None:
+        """Put a plot or a table under the controls. With a stretch, it takes the height that is left."""
+        self.body.insertWidget(self.body.count() - 1, view, stretch)
+
+    def _button(self, row: QHBoxLayout, text: str | QPushButton, tooltip: str, slot: Any, at: int = -1) -> Any:
+        button = QPushButton(text) if isinstance(text, str) else text
+        button.setToolTip(tooltip)
+        button.clicked.connect(lambda *_: self._guarded(slot))
+        row.insertWidget(at, button)
+        return button
+
+    def _guarded(self, step: Callable[[], object]) -> None:
+        try:
+            step()
+        except USER_ERRORS as error:
+            self.say(str(error))

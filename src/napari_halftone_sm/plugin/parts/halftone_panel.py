@@ -1,0 +1,53 @@
+"""What Anneal and Dither share: the kind of device, the output size, the tone rows, and the view through the optics."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...api.declarations import DEVICES, options_of
+from ...api.fit import fit
+from ...api.to_gray import to_gray
+from ...core.devices.grids import as_grid, place
+from ..actions.fitting import GRID_OPTIONS
+from ..layers.sources import other_axes, picture_axes
+from . import controls
+from .layer_panel import LayerPanel
+
+STACK_OPTIONS = {"steady", "vary_planes"}
+
+
+class HalftonePanel(LayerPanel):
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer, "The image to halftone.")
+        tooltip = "Choose what the dots are for. Only the rows that concern it are shown."
+        self.device = self.form.add("Device", controls.choice(DEVICES), tooltip)
+
+    def _add_shared_rows(self) -> None:
+        grid = options_of(fit)
+        grid["shape"] = grid["shape"]._replace(default=None, option=replace(grid["shape"].option, label="Output size"))
+        self._add_options(grid, without=["pixel_aspect"])
+        self._add_options({name: options_of(to_gray)[name] for name in ("linear", "per_channel")})
+
+    def _device(self) -> str | None:
+        return self.device.value
+
+    def _idle(self) -> set[str]:
+        idle = set() if self._is_stack() else set(STACK_OPTIONS)
+        if self.shape.value is None:
+            idle |= set(GRID_OPTIONS) - {"shape"}
+        return idle if self._is_colour() else idle | {"per_channel"}
+
+    def _pixel_size(self) -> tuple[float, ...] | None:
+        layer = self.layer.chosen
+        if layer is None or (set(layer.scale) == {1} and set(map(str, layer.units)) == {"pixel"}):
+            return None
+        axes, scale = picture_axes(self.viewer, layer), np.abs(layer.scale)
+        down, across = scale[list(axes)]
+        if (shape := self.shape.value) is not None:
+            picture = tuple(layer.data.shape[axis] for axis in axes)
+            with suppress(ValueError):  # Run says what is wrong with the size
+                grid = as_grid(shape, self.options.fields["dpi"].value)
+                down, across = np.multiply((down, across), place(picture, grid, self.mode.value, across / down).scale)
+        return (1, *scale[other_axes(layer.ndim, axes)])[-1], down, across

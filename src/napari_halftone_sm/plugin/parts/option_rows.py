@@ -1,0 +1,74 @@
+"""A panel's rows for the declared options of functions. A newly declared option gets its row with no edit here."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from ...api.declarations import Declared
+from ...api.options import EXPERT, TONE
+from .eye_rows import EyeField
+from .fields import Context, Field, LayerField, NameOrLayerField, TextField
+from .form import Form
+from .output_rows import LevelsField, SizeField
+
+# An option's kind: its field. Any other kind gets a TextField.
+FIELDS: dict[str, type[Field]] = {
+    "value": Field,
+    "eye": EyeField,
+    "mask": NameOrLayerField,
+    "region": LayerField,
+    "dots": LayerField,
+    "levels": LevelsField,
+    "size": SizeField,
+}
+FOLDED_GROUPS = (EXPERT, TONE)
+
+
+class OptionRows:
+    """A row that is hidden counts as left at its default."""
+
+    def __init__(self, main: Form, advanced: Form, context: Context, on_change: Callable[[], object]) -> None:
+        self.fields: dict[str, Field] = {}
+        self.declared: dict[str, Declared] = {}  # with those whose rows the widget builds itself
+        self._forms, self._context, self._on_change = (main, advanced), context, on_change
+        self._idle: Collection[str] = ()
+        self._device: str | None = None
+        self._set_since_device: set[str] = set()
+
+    def add(self, declared: Declared, is_folded: bool | None = None) -> Field:
+        is_folded = declared.option.group in FOLDED_GROUPS if is_folded is None else is_folded
+        field = FIELDS.get(declared.option.kind, TextField)(declared, self._forms[is_folded], self._context)
+        self.fields[declared.name] = field
+        for control in field.controls:
+            control.changed.connect(partial(self._note_change, declared.name))
+        return field
+
+    def values(self, names: Iterable[str] | None = None) -> dict[str, Any]:
+        wanted = self.fields if names is None else [name for name in self.fields if name in names]
+        return {name: self.fields[name].value for name in wanted if self.is_shown(name)}
+
+    def set(self, options: Mapping[str, Any]) -> None:
+        """Set every row: those that ``options`` leaves out to their defaults."""
+        for name, field in self.fields.items():
+            default = field.declared.default
+            field.value = value = options.get(name, default)
+            if value is default or (isinstance(value, (str, int, float)) and value == default):
+                self._set_since_device.discard(name)
+            else:
+                self._set_since_device.add(name)
+
+    def is_shown(self, name: str) -> bool:
+        """A row of another device shows too if a script or a preset has set it, so that it never acts unseen."""
+        is_for_device = self._device is None or self._device in self.fields[name].declared.option.devices
+        return name not in self._idle and (is_for_device or name in self._set_since_device)
+
+    def show_relevant(self, idle: Collection[str]) -> None:
+        if (device := self._context.device()) != self._device:
+            self._device, self._set_since_device = device, set()
+        self._idle = idle
+        for name, field in self.fields.items():
+            field.show(self.is_shown(name))
+
+    def _note_change(self, name: str, *_: object) -> None:
+        self._set_since_device.add(name)
+        self._on_change()

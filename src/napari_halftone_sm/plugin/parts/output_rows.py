@@ -1,0 +1,89 @@
+"""The fields that describe what a device can show: its levels and its size."""
+
+import re
+from typing import Any
+
+import numpy as np
+from qtpy.QtCore import Qt, Signal
+from qtpy.QtWidgets import QComboBox
+
+from ...core.devices.grids import PRESETS
+from ...files.text import as_number
+from . import controls
+from .fields import Field
+
+SAME_SIZE = "as the layer"
+
+
+class LevelsField(Field):
+    def _build(self) -> None:
+        self.count = self._add_main(controls.whole(self.declared.default, 2, 256))
+        tooltip = "Give the tone of each level from 0 to 1, as in 0 0.12 0.47 1, if they are not evenly spaced."
+        self.tones = self._add("Their tones", controls.text("evenly spaced"), tooltip)
+        self.tones.changed.connect(self._count_tones)
+
+    @property
+    def value(self) -> Any:
+        if not (words := self._words()):
+            return self.count.value
+        if None in (tones := tuple(map(as_number, words))):
+            raise ValueError(f"The levels' tones must be numbers, as in 0 0.12 0.47 1, not {self.tones.value!r}.")
+        if len(tones) != self.count.value:
+            raise ValueError(f"There are {self.count.value} levels and {len(tones)} tones: give one for each, or none.")
+        return tones
+
+    @value.setter
+    def value(self, levels: Any) -> None:
+        self.tones.value = " ".join(f"{tone:.10g}" for tone in levels) if np.ndim(levels) else ""
+        self.count.value = len(levels) if np.ndim(levels) else levels
+
+    def show(self, visible: bool) -> None:
+        self.form.show_rows(visible, self.count)
+        self.form.show_rows(visible and (self.count.value > 2 or bool(self._words())), self.tones)
+
+    def _words(self) -> list[str]:
+        text = self.tones.value.strip("()[] ")
+        # Beside a space or a semicolon, a comma between digits is a decimal comma.
+        has_decimal_commas = re.search(r"[\s;]", text) and "." not in text
+        return [word for word in re.split(r"[\s;]+|,(?!\d)" if has_decimal_commas else r"[\s;,]+", text) if word]
+
+    def _count_tones(self) -> None:
+        if 2 <= len(self._words()) <= 256:
+            self.count.value = len(self._words())
+
+
+class _SizeBox(QComboBox):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setEditable(True)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.lineEdit().setPlaceholderText("800x480, 10x15cm")
+        self.addItems([SAME_SIZE, *PRESETS])
+        for row, (description, _) in enumerate(PRESETS.values(), 1):
+            self.setItemData(row, description, Qt.ItemDataRole.ToolTipRole)
+        self._told = self.value
+        self.currentIndexChanged.connect(self._tell)
+        self.lineEdit().editingFinished.connect(self._tell)
+
+    @property
+    def value(self) -> str | None:
+        text = self.currentText().strip()
+        return None if text in ("", SAME_SIZE) else text
+
+    @value.setter
+    def value(self, shape: Any) -> None:
+        is_pair = shape is not None and not isinstance(shape, str)
+        self.setEditText(f"{shape[1] or ''}x{shape[0] or ''}" if is_pair else shape or SAME_SIZE)
+        self._tell()
+
+    def _tell(self, *_: object) -> None:
+        if self.value != self._told:
+            self._told = self.value
+            self.changed.emit()
+
+
+class SizeField(Field):
+    def _build(self) -> None:
+        self._add_main(controls.Custom(_SizeBox()))
