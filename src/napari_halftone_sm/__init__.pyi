@@ -2,6 +2,8 @@ from . import theory as theory
 from .api.anneal import Annealed as Annealed
 from .api.anneal import anneal as anneal
 from .api.calibrate import calibrate as calibrate
+from .api.descreen import Descreened as Descreened
+from .api.descreen import descreen as descreen
 from .api.diffuse import diffuse as diffuse
 from .api.dither import dither as dither
 from .api.fit import fit as fit
@@ -18,6 +20,7 @@ from .api.step_chart import step_chart as step_chart
 from .api.to_gray import to_gray as to_gray
 from .api.write import write as write
 from .core.colour.palette import Palette as Palette
+from .core.descreen.lattice import Screen as Screen
 from .core.devices.response import Response as Response
 from .core.eye import contrast_sensitivity as contrast_sensitivity
 from .core.eye import eye_kernel as eye_kernel

@@ -2,10 +2,12 @@
 
 import typer
 
-from . import anneal, calibrate, chart, dither, fit, restore, simulate, spectrum
+from . import anneal, calibrate, chart, descreen, dither, fit, restore, simulate, spectrum
 from .commands import application
 
-COMMANDS = {each.COMMAND.name: each.COMMAND for each in (anneal, dither, restore, spectrum, fit, simulate, calibrate)}
+COMMANDS = {
+    each.COMMAND.name: each.COMMAND for each in (anneal, dither, restore, descreen, spectrum, fit, simulate, calibrate)
+}
 app = application(COMMANDS.values())
 chart.add_to(app)
 

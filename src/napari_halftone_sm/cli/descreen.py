@@ -1,0 +1,54 @@
+"""``napari-halftone descreen``."""
+
+from typing import Any
+
+import numpy as np
+
+from ..api.declarations import options_of
+from ..api.descreen import descreen
+from ..arrays.sources import is_lazy
+from ..core import checks
+from ..core.progress import Report
+from ..files.picture import Picture
+from ..files.record import make_record
+from .batch import Job, Product, Result
+from .commands import Command, check_options, for_picture
+from .flags import also
+
+OPTIONS = options_of(descreen) | also("where")
+OPTIONS["dpi"] = OPTIONS["dpi"]._replace(type=float)
+
+
+def descreening(options: dict[str, Any]) -> Job:
+    """Remove the screens from scans of print. The result has the scan's depth, and 8 bits for a 1-bit scan."""
+    roles = ["image", *(checks.one_of("--also", role, ["where"]) for role in options.pop("also") or ())]
+    # Each file may state its own resolution, so lpi is checked against one that suits it.
+    check_options(descreen, options | {"dpi": options["dpi"] or 4 * (options["lpi"] or 1)})
+
+    def make(picture: Picture, report: Report) -> Product:
+        used = for_picture(options, picture) | {"dpi": options["dpi"] or picture.dpi}
+        result = descreen(picture, **used, progress=report)
+        writing = {"dpi": used["dpi"]}
+        axis = used["channel_axis"] if result.image.ndim > result.where.ndim else None
+        image = _in_depth(result.image, picture.data.dtype)
+        results = [Result(image, make_record("descreen", "image", used), axis, writing)]
+        if "where" in roles:
+            where = _in_depth(result.where, np.dtype(np.uint8))
+            results.append(Result(where, make_record("descreen", "where", used), None, writing))
+        return Product(results, result.findings if result.screens else "")  # a warning has said if there are none
+
+    return Job(make, roles)
+
+
+def _in_depth(tone: Any, stored: np.dtype) -> Any:
+    """Return tone in 8 or 16 bits, if the scan had no more. An array in memory is used up, to spare a copy."""
+    if stored.kind not in "bu" or stored.itemsize > 2:
+        return tone
+    dtype = np.uint16 if stored.itemsize == 2 else np.uint8
+    if is_lazy(tone):
+        return np.rint(tone * np.iinfo(dtype).max).astype(dtype)
+    tone *= np.iinfo(dtype).max
+    return np.rint(tone, out=tone).astype(dtype)
+
+
+COMMAND = Command("descreen", descreening, OPTIONS, without=["dpi"])

@@ -1,0 +1,1 @@
+"""Finding the screens in a scan of print, and taking them out."""

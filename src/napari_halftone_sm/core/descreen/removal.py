@@ -1,0 +1,148 @@
+"""Taking known screens out of one tile of a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, special
+
+from ..restore.network import GRID, run_layers, shipped_weights
+from ..tone import fill_holes
+from .chroma import steadied
+from .features import features
+from .lattice import Waves, period_of
+from .presence import Presence
+from .survey import are_alike
+
+TILE, TILE_STEP = 768, 12  # tiles start on multiples of every reduction
+LONGEST_LEARNED = 8.2  # the network knows periods up to this. A coarser screen is reduced first.
+SHORTEST_PERIOD, LONGEST_PERIOD = 1.5, 32
+CONTEXT = 84  # reduced pixels around a tile that bear on where its screens are
+MARGIN = 40  # and those around a screened area that the network sees
+CORRECTION_SCALE, LABEL_SCALE = 0.1, 4.0
+SMOOTHING = 0.6  # the Gaussian that strength 2 adds, in periods
+
+Box = tuple[slice, ...]
+
+
+@dataclass(frozen=True)
+class Removal:
+    """What to take out of a page, and how."""
+
+    screens: Sequence[Waves]
+    strength: float = 1.0
+    everywhere: bool = False
+
+    @property
+    def reach(self) -> int:
+        """How much of the page around a tile ``run`` needs."""
+        return CONTEXT * max((_reduction(family) for family in _families(self.screens)), default=0)
+
+    def run(self, tone: np.ndarray, tile: Box) -> tuple[np.ndarray, np.ndarray]:
+        """Return the tile of a window of [channel, row, column] without its screens, and where those were."""
+        if len(tone) > 1 and (tone == tone[0]).all():
+            image, where = self.run(tone[:1], tile)
+            return np.repeat(image, len(tone), 0), where
+        scan = tone[:, *tile]
+        image, where = scan.copy(), np.zeros(scan.shape[1:], np.float32)
+        for family in _families(self.screens):
+            factor = _reduction(family)
+            context = grown(tile, CONTEXT * factor, tone.shape[1:])
+            found = self._estimate(fill_holes(tone[:, *context]), within(tile, context), family, factor)
+            if found is not None:
+                box, estimate, screened = found
+                screened = np.minimum(screened, 1 - where[box])  # a stronger screen keeps what it has claimed
+                image[:, *box] += min(1, self.strength) * screened * (estimate - scan[:, *box])
+                where[box] += screened
+        return np.clip(image, 0, 1, out=image), np.minimum(where, 1, out=where)
+
+    def _estimate(
+        self, tone: np.ndarray, tile: Box, family: list[Waves], factor: int
+    ) -> tuple[Box, np.ndarray, np.ndarray] | None:
+        """Return the part of the tile that these screens may cover, its continuous tone, and where they do."""
+        small, screens = _reduced(tone, factor), [waves * factor for waves in family]
+        inner = tuple(slice(part.start // factor, -(-part.stop // factor)) for part in tile)
+        if self.everywhere:
+            zone, box = np.ones(small.shape[1:], np.float32), inner
+        else:
+            presence = Presence(small, screens)
+            zone = presence.zone()
+            if not zone[inner].any():
+                return None
+            box = _shifted(ndimage.find_objects((zone[inner] > 0).view(np.uint8))[0], [part.start for part in inner])
+            screens = presence.screens_within(box)
+        shown = grown(box, MARGIN, small.shape[1:])
+        estimates, odds = np.array([_through_network(channel[shown], screens) for channel in small]).swapaxes(0, 1)
+        screened = zone[shown] if self.everywhere else zone[shown] * _decided(odds.max(0))
+        if len(estimates) == 3:
+            estimates = steadied(estimates, period_of(screens[0]))
+        if self.strength > 1:
+            sigma = SMOOTHING * (self.strength - 1) ** 0.5 * period_of(screens[0])
+            estimates = ndimage.gaussian_filter(estimates, sigma, axes=(1, 2))
+        whole = tuple(slice(a.start * factor, min(a.stop * factor, b.stop)) for a, b in zip(box, tile, strict=True))
+        kept = _shifted(whole, [-part.start * factor for part in shown])
+        estimates = np.array([_enlarged(channel, factor, 3)[kept] for channel in estimates])
+        return within(whole, tile), estimates, _enlarged(screened, factor, 1)[kept]
+
+
+def tile_spans(length: int) -> list[slice]:
+    """Cut an axis into tiles of about equal size, each longer than any ``reach`` unless it is the only one."""
+    count = -(-length // TILE)
+    starts = [length * number // count // TILE_STEP * TILE_STEP for number in range(count)]
+    return list(map(slice, starts, [*starts[1:], length]))
+
+
+def _through_network(tone: np.ndarray, screens: Sequence[Waves]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the continuous tone, and the logarithm of the odds that a pixel is screened."""
+    channels, smooth = features(tone, screens)
+    if any(length % GRID for length in tone.shape):
+        channels = np.pad(channels, [*((0, -length % GRID) for length in tone.shape), (0, 0)], "reflect")
+    outputs = run_layers(channels, shipped_weights("descreen", __package__))[: tone.shape[0], : tone.shape[1]]
+    return smooth + CORRECTION_SCALE * outputs[..., 0], LABEL_SCALE * outputs[..., 1]
+
+
+def _decided(odds: np.ndarray) -> np.ndarray:
+    """Turn log odds into a share that is exactly 0 or 1 nearly everywhere, since a tenth of a screen still shows."""
+    return np.clip(3 * special.expit(ndimage.uniform_filter(odds, 3)) - 0.8, 0, 1)
+
+
+def _families(screens: Sequence[Waves]) -> list[list[Waves]]:
+    """Group the screens that could be the inks of one picture, keeping their order."""
+    families: list[list[Waves]] = []
+    for waves in screens:
+        if (family := next((each for each in families if are_alike(waves, each[0])), None)) is None:
+            families.append([waves])
+        else:
+            family.append(waves)
+    return families
+
+
+def _reduction(family: list[Waves]) -> int:
+    return int(np.ceil(period_of(family[0]) / LONGEST_LEARNED))
+
+
+def _reduced(tone: np.ndarray, factor: int) -> np.ndarray:
+    """Return what a scanner with larger pixels would have seen."""
+    if factor == 1:
+        return tone
+    tone = np.pad(tone, [(0, 0), *((0, -length % factor) for length in tone.shape[1:])], "edge")
+    return sum(tone[:, row::factor, column::factor] for row, column in np.ndindex(factor, factor)) / factor**2
+
+
+def _enlarged(plane: np.ndarray, factor: int, order: int) -> np.ndarray:
+    return plane if factor == 1 else ndimage.zoom(plane, factor, order=order, mode="reflect", grid_mode=True)
+
+
+def grown(box: Box, margin: int, shape: Sequence[int]) -> Box:
+    return tuple(
+        slice(max(0, part.start - margin), min(length, part.stop + margin))
+        for part, length in zip(box, shape, strict=True)
+    )
+
+
+def _shifted(box: Box, offsets: Sequence[int]) -> Box:
+    return tuple(slice(part.start + offset, part.stop + offset) for part, offset in zip(box, offsets, strict=True))
+
+
+def within(box: Box, outer: Box) -> Box:
+    return _shifted(box, [-part.start for part in outer])
