@@ -1,6 +1,6 @@
 from . import theory as theory
-from .api.anneal import Annealed as Annealed
 from .api.anneal import anneal as anneal
+from .api.annealed import Annealed as Annealed
 from .api.calibrate import calibrate as calibrate
 from .api.descreen import Descreened as Descreened
 from .api.descreen import descreen as descreen

@@ -55,6 +55,7 @@ def test_whole_planes_give_the_dots_of_a_plain_array(random, options):
     "method",
     [ht.to_gray, ht.diffuse, ht.dither, lambda image: ht.dither(image, "blue-noise", levels=3, per_channel=True)],
 )
+@pytest.mark.filterwarnings("ignore:.*stretched")
 def test_masks_keep_their_phase_and_chunks_share_one_range(random, method):
     stack = random.normal(0, 1, (2, 150, 170, 3)) * np.linspace(1, 50, 170)[:, None]
     for lazy in (da.from_array(stack, (1, 37, 61, 2)), zarr.array(stack, chunks=(1, 50, 50, 3))):

@@ -1,3 +1,4 @@
+import shlex
 import sys
 
 import pytest
@@ -13,7 +14,7 @@ def command(tmp_path, photo, monkeypatch, capsys):
     ht.write("in.png", photo, dpi=600)
 
     def run(line):
-        monkeypatch.setattr(sys, "argv", ["napari-halftone", *line.split()])
+        monkeypatch.setattr(sys, "argv", ["napari-halftone", *shlex.split(line)])
         with pytest.raises(SystemExit) as ended:
             cli.main()
         return ended.value.code, capsys.readouterr().err

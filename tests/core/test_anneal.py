@@ -149,7 +149,7 @@ def test_it_beats_diffusion_at_any_number_of_levels(photo, seen_psnr, levels):
 def test_a_large_skewed_even_sized_eye_is_used_the_right_way_round(photo):
     eye = np.pad(ht.eye_kernel("gaussian", sigma=3, sigma_y=1.5, rho=0.8), ((30, 23), (20, 21)))
     assert eye.shape == (66, 66)
-    own, mirrored = (ht.anneal(photo, eye=each, quality="draft") for each in (eye, eye[::-1]))
+    own, mirrored = (ht.anneal(photo, eye=each, correct_eye=False, quality="draft") for each in (eye, eye[::-1]))
     assert own.energy[-1] == pytest.approx(naive_energy(photo, own.halftone, eye, "perceptual"), rel=1e-3)
     assert own.energy[-1] < 0.5 * naive_energy(photo, mirrored.halftone, eye, "perceptual")
 

@@ -44,10 +44,9 @@ def test_it_equals_the_textbook_loop(kernel, serpentine, shape, levels, random):
 
 @pytest.mark.parametrize("serpentine", [True, False])
 def test_error_is_carried_from_strip_to_strip(random, monkeypatch, serpentine):
-    from napari_halftone_sm.api import diffuse as dithering
     from napari_halftone_sm.core.parallel import spans
 
-    monkeypatch.setattr(dithering, "row_strips", lambda shape: spans(shape[0], 5))
+    monkeypatch.setattr("napari_halftone_sm.core.diffusion.row_strips", lambda shape: spans(shape[0], 5))
     tone = random.random((22, 17), np.float32)
     np.testing.assert_array_equal(
         ht.diffuse(tone, "jarvis", serpentine=serpentine), textbook(tone, "jarvis", serpentine, 2)

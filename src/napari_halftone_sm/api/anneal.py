@@ -1,54 +1,24 @@
 """``anneal``."""
 
-import math
-from dataclasses import dataclass
+from functools import cache, partial
 from typing import Annotated, Any, Unpack
 
 import numpy as np
 
-from ..arrays.memory import ANNEALING_BYTES
-from ..arrays.sources import as_array
-from ..arrays.stack import Stack, ToneOptions
-from ..core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES, Options, checked_options
-from ..core.anneal.plane import AnnealedPlane, anneal_plane
-from ..core.parallel import Team, worker_count
+from ..arrays.annealing import Outcome, anneal_pictures
+from ..arrays.companions import regions_of, starts_of
+from ..arrays.pictures import Layout, Pictures
+from ..arrays.stack import ToneOptions
+from ..core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES, checked_options
+from ..core.anneal.plan import Plan
+from ..core.parallel import worker_count
 from ..core.progress import Report
-from ..core.tone import halftone_dtype
+from .annealed import Annealed, Later
 from .declarations import Option, declared
-from .options import EXPERT, Eye, GrayLevels, Levels, Seed, Workers
-
-RESULT_BYTES = 9
-LEAST_THREADED_VISITS = 1 << 23  # below this many pixels times passes, waking threads costs more than they save
-
-
-@dataclass(frozen=True, eq=False)
-class Annealed:
-    """What ``anneal`` returns. For a lazy input, each attribute is a dask array.
-
-    Attributes
-    ----------
-    halftone : array
-        bool, with True for white; with more than two levels, uint8 level indices.
-    mask : array
-        Thresholds that give this halftone: ``dither(image, mask)`` with the same levels. They are uint8 levels for the
-        Inoue model and float32 tones for the perceptual one.
-    recognized : array
-        The halftone through the eye, as tone.
-    energy : array
-        The energy per pixel in squared gray levels, from the start to the end of the run, as a mean over the planes.
-        A lazy result has the last value alone.
-    rms_error : float
-        The root of the last energy, in tone: the RMS error within the region.
-    """
-
-    halftone: Any
-    mask: Any
-    recognized: Any
-    energy: Any
-    rms_error: Any
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self.halftone, dtype, copy=copy or None)
+from .device import Device, Gamut, Inks, OutputLevels, VaryPlanes, device_of
+from .engines import engine_for, measured_eye
+from .options import EXPERT, Eye, GrayLevels, Seed, Workers
+from .print_options import Cluster, DotRadius, DotTable, ResponseCurve
 
 
 @declared
@@ -68,7 +38,17 @@ def anneal(
         str, Option("Quality", "How long to cool. Choose draft while you try settings.", choices=QUALITY_PASSES)
     ] = "standard",
     eye: Eye = None,
-    levels: Levels = 2,
+    correct_eye: Annotated[
+        bool | None,
+        Option("Correct the PSF", "Set it to take a camera's background off a measured PSF, and to centre it."),
+    ] = None,
+    levels: OutputLevels = 2,
+    palette: Inks = None,
+    gamut: Gamut = "compress",
+    dot_radius: DotRadius = None,
+    dot_table: DotTable = None,
+    response: ResponseCurve = None,
+    cluster: Cluster = None,
     gray_levels: GrayLevels = 256,
     boundary: Annotated[
         str, Option("Edges", "Choose wrap for a pattern that tiles.", choices=BOUNDARIES, group=EXPERT)
@@ -82,6 +62,16 @@ def anneal(
     steady: Annotated[
         bool, Option("Steady film", "Set it for a film: along the first axis, dots stay where the scene stands still.")
     ] = False,
+    vary_planes: VaryPlanes = False,
+    start: Annotated[
+        Any,
+        Option(
+            "Start from",
+            "Give a halftone to refine it, or to correct it towards a new target with few changes.",
+            kind="dots",
+            group=EXPERT,
+        ),
+    ] = None,
     beta: Annotated[
         float | None,
         Option(
@@ -112,6 +102,13 @@ def anneal(
     eye : str, dict or array, optional
         A name from ``eye_kernel``, a name with parameters such as ``{"name": "gaussian", "sigma": 2}``, or any
         point-spread function, which is scaled to unit sum. By default the model's own.
+    correct_eye : bool, optional
+        Take a camera's background off a measured eye, and centre it. By default those faults draw a warning, and with
+        False the eye is taken as it is.
+    levels : int or sequence of float
+        The number of output levels, 2 to 256, or the tone of each. A pixel takes one of the two around its tone.
+    palette : optional
+        Inks, as ``palette`` takes them. The image is then sRGB, and the halftone holds indices in the inks' order.
     region : array, optional
         Nonzero where the error counts: one picture, or one for each plane.
     progress : callable, optional
@@ -125,70 +122,46 @@ def anneal(
     >>> round(float(result.halftone.mean()), 2)
     0.25
     """
+    in_use = {"steady": steady, "vary_planes": vary_planes, "per_channel": tone.get("per_channel"), "cluster": cluster}
+    in_use |= {"gray_levels": gray_levels != 256, "beta": beta is not None, "start": start is not None}
+    device = device_of(levels, palette, gamut, dot_radius, dot_table, response, **in_use)
     options = checked_options(
         model=model,
         quality=quality,
-        eye=eye,
+        eye=measured_eye(eye, correct_eye),
         passes=passes,
-        levels=levels,
+        levels=device.levels,
         gray_levels=gray_levels,
         boundary=boundary,
         sharpen=sharpen,
         beta=beta,
         seed=seed,
     )
-    workers = worker_count(workers)
-    if steady and beta is not None:
-        raise ValueError("steady keeps dots from frame to frame, and beta draws them afresh: choose one.")
-    stack = Stack(image, **tone)
-    steady = steady and len(stack.planes) > stack.per_channel
-    regions = None if region is None else _regions(region, stack)
+    engine = engine_for(options, device, cluster, quality if passes is None else None)
+    stack = device.stack_of(image, tone)
+    pictures = Pictures(stack, in_colour=device.palette is not None, is_volume=options.eye.ndim == 3)
+    is_film = steady and len(pictures.outer) > stack.per_channel
+    plan = Plan(engine, pictures.in_colour, None, is_film, vary_planes, device.response)
+    regions = None if region is None else regions_of(region, pictures)
+    starts = None if start is None else starts_of(start, pictures, device.count, plan.frames)
     if stack.is_lazy:
         from ..arrays.annealing_lazily import anneal_lazily
 
-        *pictures, energy = anneal_lazily(stack, options, regions, steady)
-    else:
-        stack.check_memory(RESULT_BYTES if stack.planes else 0, ANNEALING_BYTES)
-        is_brief = math.prod(stack.plane_shape) * options.passes < LEAST_THREADED_VISITS
-        with Team(1 if is_brief else workers) as team:
-            *pictures, energy = _anneal_planes(stack, options, regions, steady, team, progress)
-    halftone, mask, recognized = map(stack.as_given, pictures)
-    return Annealed(halftone, mask, recognized, energy, energy[-1] ** 0.5 / (gray_levels - 1))
+        return _result(anneal_lazily(pictures, plan, regions, starts), pictures.layout, plan, device)
+    outcome = anneal_pictures(pictures, plan, regions, starts, worker_count(workers), progress)
+    return _result(outcome, pictures.layout, plan, device)
 
 
-def _anneal_planes(
-    stack: Stack, options: Options, regions: Any, steady: bool, team: Team, progress: Report | None
-) -> AnnealedPlane:
-    results = []
-    if stack.planes:
-        results = [np.empty(stack.shape, t) for t in (halftone_dtype(options.levels), options.mask_dtype, np.float32)]
-    last_frames: dict[tuple[int, ...], Any] = {}
-    energies, weights = [], []
-    for index, report in stack.each_plane(progress):
-        tone, region = stack.tone(index), None if regions is None else np.asarray(regions[index])
-        if steady:
-            from ..core.anneal.mending import anneal_frame  # brings SciPy, which a plain run can do without
-
-            frame = anneal_frame(tone, last_frames.get(index[1:]), options, team, report, region)
-            last_frames[index[1:]], annealed = frame, frame.annealed
-        else:
-            annealed = anneal_plane(tone, options, team, report, region=region)
-        if not stack.planes:
-            return annealed
-        for result, plane in zip(results, annealed, strict=False):
-            result[index] = plane
-        energies.append(annealed.energy)
-        weights.append(math.prod(stack.plane_shape) if region is None else int(np.count_nonzero(region)))
-    return AnnealedPlane(results[0], results[1], results[2], np.average(energies, axis=0, weights=weights))
-
-
-def _regions(region: Any, stack: Stack) -> Any:
-    region = as_array(region, "region")
-    if stack.has_spare_axis and region.ndim > 2 and region.shape[-1] == 1:
-        region = region[..., 0]
-    if region.shape[-2:] != stack.plane_shape:
-        raise ValueError(f"region must have the picture's shape {stack.plane_shape}, not {region.shape}.")
-    inside = region if region.dtype == bool else region != 0
-    if isinstance(inside, np.ndarray) and not inside.any():
-        raise ValueError("region is empty: mark the pixels where the error counts, or leave it out.")
-    return stack.as_planes(inside, "region")
+def _result(outcome: Outcome, layout: Layout, plan: Plan, device: Device) -> Annealed:
+    halftone, mask, recognized, energy = outcome
+    energy = cache(energy)
+    as_seen = partial(np.moveaxis, source=-3, destination=-1) if plan.in_colour else layout.as_given
+    return Annealed(
+        halftone=layout.as_given(halftone, has_frames=plan.frames is not None),
+        mask=Later(lambda: layout.as_given(mask())) if plan.has_mask else None,
+        recognized=Later(lambda: as_seen(recognized())),
+        energy=Later(lambda: energy().copy()),
+        rms_error=Later(lambda: energy()[-1] ** 0.5 / (1 if plan.in_colour else plan.full_scale)),
+        levels=device.tones,
+        palette=device.palette,
+    )

@@ -1,32 +1,45 @@
 """``diffuse``."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated, Any, Unpack
 
 import numpy as np
 
 from ..arrays.memory import check_fits
+from ..arrays.pictures import colour_plane, lazy_colours
 from ..arrays.stack import Stack, ToneOptions
-from ..core.diffusion_kernels import KERNEL_NAMES
-from ..core.parallel import row_strips
-from ..core.progress import Progress, Report
-from ..core.tone import halftone_dtype
+from ..core.devices.curves import ToneCurve, method_curve
+from ..core.diffusion_kernels import KERNEL_NAMES, as_kernel
+from ..core.progress import Report, silent
 from .declarations import Option, declared
-from .options import Levels
+from .device import Device, Gamut, Inks, OutputLevels, device_of
+from .print_options import DotRadius, DotTable, ResponseCurve
+
+WHOLE_PLANES = "Error diffusion works on whole planes: use anneal or dither, which work chunk by chunk."
 
 
 @declared
 def diffuse(
     image: Any,
     kernel: Annotated[
-        str,
-        Option("Kernel", "How the error spreads. A wider one gives coarser, sharper dots.", choices=KERNEL_NAMES),
+        Any,
+        Option(
+            "Kernel",
+            "How the error spreads. Choose a wider one for coarser, sharper dots.",
+            choices=KERNEL_NAMES,
+            kind="kernel",
+        ),
     ] = "floyd-steinberg",
     *,
     serpentine: Annotated[
         bool, Option("Serpentine", "Run every second row backwards. Unset it to match programs that do not.")
     ] = True,
-    levels: Levels = 2,
+    levels: OutputLevels = 2,
+    palette: Inks = None,
+    gamut: Gamut = "compress",
+    dot_radius: DotRadius = None,
+    dot_table: DotTable = None,
+    response: ResponseCurve = None,
     progress: Report | None = None,
     **tone: Unpack[ToneOptions],
 ) -> Any:
@@ -37,6 +50,10 @@ def diffuse(
     image : array_like
         A picture or a stack. A dask or zarr array gives a result that is lazy by plane: error travels across the
         whole of a plane, so one plane must fit in memory.
+    kernel : str or table
+        One of the names, or your own weights, with the pixel in work in the middle of the first row.
+    levels, palette : optional
+        As for ``anneal``.
     progress, **tone
         As for ``anneal``.
 
@@ -45,21 +62,63 @@ def diffuse(
     >>> diffuse(np.full((1, 6), 0.4)).astype(int).tolist()
     [[0, 1, 0, 0, 1, 0]]
     """
-    from ..core.diffusion import Diffuser  # brings numba, which dither does without
-
-    stack = Stack(image, **tone)
-    dtype = halftone_dtype(levels)
+    weights = as_kernel(kernel)
+    device = device_of(levels, palette, gamut, dot_radius, dot_table, response, per_channel=tone.get("per_channel"))
+    if isinstance(weights, str) and device.palette is not None:
+        raise ValueError(f"palette does not combine with kernel={weights!r}, which is for gray: choose another kernel.")
+    kernel = kernel if isinstance(kernel, str) else tuple(map(tuple, weights))  # so that it can be a key
+    stack = device.stack_of(image, tone)
+    if device.ink is not None:
+        stack.curves += (_ink_curve(kernel, serpentine, tuple(device.ink)),)
     if stack.is_lazy:
-        advice = "Error diffusion works on whole planes: use anneal or dither, which work chunk by chunk."
-        check_fits((5 + stack.data.dtype.itemsize) * stack.plane_shape[0] * stack.plane_shape[1], stack.shape, advice)
-        planes = stack.lazy_tone(lambda sizes: (sum(sizes),))
-        work = partial(diffuse, kernel=kernel, serpentine=serpentine, levels=levels, in_range=(0, 1), channel_axis=None)
-        return stack.as_given(planes.map_blocks(work, dtype=dtype, meta=np.empty((0,) * planes.ndim, dtype)))
-    stack.check_memory(1)
-    halftone: np.ndarray = np.empty(stack.shape, dtype)
+        return stack.as_given(_diffuse_lazily(stack, kernel, serpentine, device))
+    stack.check_memory(1, 0 if device.palette is None else 12)
+    halftone: np.ndarray = np.empty(stack.shape, device.dtype)
     for index, report in stack.each_plane(progress):
-        diffuser = Diffuser(stack.plane_shape[1], kernel, bool(serpentine), levels)
-        for rows in row_strips(stack.plane_shape):
-            report(Progress(rows.start / stack.plane_shape[0], "diffusing"))
-            halftone[index][rows] = diffuser(stack.tone(index, (rows,)))
+        halftone[index] = _diffuse_plane(stack, index, kernel, serpentine, device, report)
     return stack.as_given(halftone)
+
+
+def _diffuse_plane(
+    stack: Stack, index: tuple[int, ...], kernel: Any, serpentine: bool, device: Device, report: Report
+) -> np.ndarray:
+    if device.palette is not None:
+        return _diffuse_colours(colour_plane(stack, index), kernel, serpentine, device, report)
+    from ..core.diffusion import diffuse_plane  # brings numba, which dither does without
+
+    return diffuse_plane(
+        lambda rows: stack.tone(index, (rows,)), stack.plane_shape, kernel, serpentine, device.levels, report
+    )
+
+
+def _diffuse_colours(colours: np.ndarray, kernel: Any, serpentine: bool, device: Any, report: Report = silent) -> Any:
+    from ..core.colour.diffusion import diffuse_to_palette
+
+    plane = colours.reshape(colours.shape[-3:])
+    return diffuse_to_palette(plane, device.palette, device.gamut, kernel, serpentine, report).reshape(
+        colours.shape[:-1]
+    )
+
+
+def _diffuse_lazily(stack: Stack, kernel: Any, serpentine: bool, device: Device) -> Any:
+    pixel_bytes = (5 + stack.data.dtype.itemsize) * (1 if device.palette is None else 3)
+    check_fits(pixel_bytes * stack.plane_shape[0] * stack.plane_shape[1], stack.shape, WHOLE_PLANES)
+    meta = np.empty((0,) * len(stack.shape), device.dtype)
+    if device.palette is not None:
+        colours = lazy_colours(stack, lambda sizes: (sum(sizes),))
+        work = partial(_diffuse_colours, kernel=kernel, serpentine=serpentine, device=device)
+        return colours.map_blocks(work, drop_axis=colours.ndim - 1, meta=meta)
+    work = partial(_diffuse_tone, kernel=kernel, serpentine=serpentine, levels=device.levels)
+    return stack.lazy_tone(lambda sizes: (sum(sizes),)).map_blocks(work, meta=meta)
+
+
+def _diffuse_tone(tone: np.ndarray, kernel: Any, serpentine: bool, levels: Any = 2) -> np.ndarray:
+    from ..core.diffusion import diffuse_plane
+
+    plane = tone.reshape(tone.shape[-2:])
+    return diffuse_plane(plane.__getitem__, plane.shape, kernel, serpentine, levels, silent).reshape(tone.shape)
+
+
+@lru_cache(maxsize=16)
+def _ink_curve(kernel: Any, serpentine: bool, ink: tuple[float, ...]) -> ToneCurve:
+    return method_curve(partial(_diffuse_tone, kernel=kernel, serpentine=serpentine), np.array(ink, np.float32))

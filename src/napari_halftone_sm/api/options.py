@@ -38,9 +38,6 @@ Eye = Annotated[
         kind="eye",
     ),
 ]
-Levels = Annotated[
-    int, Option("Output levels", "Raise it for a device that shows grays beside black and white.", least=2, most=256)
-]
 GrayLevels = Annotated[
     int,
     Option(

@@ -206,7 +206,8 @@ def _restore(stack: Stack, masks: Any, plan: Method, team: Team, progress: Repor
 
 
 def _restore_lazily(stack: Stack, masks: Any, plan: Method) -> list[Any]:
-    from ..arrays.windows import Graph, Pieces, bounded_chunks, lazy_thresholds, widened
+    from ..arrays.graphs import Graph
+    from ..arrays.windows import Pieces, bounded_chunks, lazy_thresholds, widened
 
     dots = stack.lazy_tone(partial(bounded_chunks, least=min(plan.reach, 128))) >= 0.5
     inputs = [dots] if masks is None else [dots, lazy_thresholds(masks, dots)]

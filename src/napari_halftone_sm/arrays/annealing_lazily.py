@@ -4,7 +4,7 @@ Chunks are annealed on their own. Then windows across the seams are annealed aga
 A finished chunk thus depends only on those within one row and two columns of it.
 """
 
-from dataclasses import replace
+import math
 from functools import partial
 from typing import Any
 
@@ -12,130 +12,153 @@ import dask.array
 import numpy as np
 
 from ..core.anneal.mending import Frame, anneal_frame, mending_reach, mobility_at
-from ..core.anneal.options import Options
-from ..core.anneal.plane import anneal_plane
-from ..core.anneal.problem import Problem
-from ..core.anneal.thresholds import draw_mask
+from ..core.anneal.plan import Plan
 from ..core.parallel import Team
-from ..core.tone import halftone_dtype
-from .memory import ANNEALING_BYTES, check_fits
-from .stack import Stack
-from .windows import Graph, Pieces, Window, bounded_chunks, chunked_like, widened
+from .annealing import Outcome
+from .graphs import Graph
+from .memory import check_fits
+from .pictures import Index, Pictures
+from .windows import LARGEST_CHUNK, Pieces, Window, bounded_chunks, chunk_spans, widened
+
+DEEP_CHUNK_SITES = 1 << 25  # a chunk holds a volume's whole depth, or all frames, so it may have to be narrower
+
+Inputs = dict[str, list[Pieces]]
 
 
-def anneal_lazily(stack: Stack, options: Options, regions: Any, steady: bool) -> tuple[Any, Any, Any, Any]:
-    """Return the halftone, mask, recognized image and final energy, as dask arrays."""
-    if steady or options.beta is not None:
-        advice = "steady and beta work on whole planes: crop the image, or leave them out."
-        check_fits(ANNEALING_BYTES * stack.plane_shape[0] * stack.plane_shape[1], stack.plane_shape, advice)
-        tone = stack.lazy_tone(lambda sizes: (sum(sizes),))
+def anneal_lazily(pictures: Pictures, plan: Plan, regions: Any, starts: Any) -> Outcome:
+    tone = pictures.lazy_tone(_chunker(pictures, plan))
+    outer, depth = len(pictures.outer), pictures.sites[:-2]
+    regions, starts = (None if each is None else _chunked_like(each, tone, outer) for each in (regions, starts))
+    arrays = {name: each for name, each in (("tone", tone), ("region", regions), ("start", starts)) if each is not None}
+    graph = Graph(tone, plan, arrays, outer=outer)
+    inputs = {name: graph.source(array) for name, array in arrays.items()}
+    if plan.steady:
+        frames = graph.chain("frame", partial(_anneal_frame, plan, list(inputs)), *inputs.values())
+        dots = graph.pick("frame-dots", frames, _dots_of)
     else:
-        tone = stack.lazy_tone(partial(bounded_chunks, least=2 * mending_reach(options)))
-    regions = None if regions is None else chunked_like(regions, tone)
-    graph = Graph(tone, vars(options), regions, steady)
-    inputs = [graph.source(array) for array in (tone, regions) if array is not None]
-    dots = _chain_frames(graph, options, inputs) if steady else _anneal_and_mend(graph, options, inputs)
-    halftone = graph.array("halftone", halftone_dtype(options.levels), dots)
-    _, rows, columns = dots
-    masks = graph.add("mask", rows, columns, partial(_draw_mask, options), inputs[0], [dots])
-    mask = graph.array("mask", options.mask_dtype, masks)
-    recognized, squares = _look(graph, options, inputs[0], dots)
-    energy = squares.mean() if regions is None else (squares * regions).sum() / dask.array.maximum(regions.sum(), 1)
-    return halftone, mask, recognized, energy[None]
+        dots = _anneal_and_mend(graph, plan, inputs)
+    drawing = partial(_draw_mask, plan)
+    masks = graph.add("mask", dots.rows, dots.columns, drawing, inputs["tone"], [dots], with_picture=True)
+    seen = _look(graph, plan, inputs["tone"], dots)
+
+    def energy() -> Any:
+        errors = graph.array("energy", np.float64, seen, 1, depth)
+        mean = errors.mean() if regions is None else (errors * regions).sum() / dask.array.maximum(regions.sum(), 1)
+        return mean[None]
+
+    return Outcome(
+        graph.array("halftone", plan.engine.dtype, dots, inner=depth if plan.frames is None else (plan.frames,)),
+        lambda: graph.array("mask", plan.options.mask_dtype, masks, inner=depth),
+        lambda: graph.array("recognized", np.float32, seen, 0, (3,) if plan.in_colour else depth),
+        energy,
+    )
 
 
-def _anneal_and_mend(graph: Graph, options: Options, inputs: list[list[Pieces]]) -> Pieces:
+def _chunker(pictures: Pictures, plan: Plan) -> Any:
+    if plan.steady or plan.options.beta is not None:
+        advice = "steady and beta work on whole planes: crop the image, or leave them out."
+        check_fits((plan.engine.working_bytes + 16) * math.prod(pictures.sites), pictures.sites, advice)
+        return lambda sizes: (sum(sizes),)
+    depth = math.prod(pictures.sites[:-2]) * (plan.frames or 1)
+    most = min(LARGEST_CHUNK, math.isqrt(DEEP_CHUNK_SITES // depth))
+
+    def cut(sizes: tuple[int, ...]) -> tuple[int, ...]:
+        spans = chunk_spans(bounded_chunks(sizes, 2 * mending_reach(plan) + 2 * (plan.row_step - 1), most))
+        return tuple(np.diff([*(start // plan.row_step * plan.row_step for start, _ in spans), sum(sizes)]).tolist())
+
+    return cut
+
+
+def _chunked_like(companion: Any, tone: Any, outer: int) -> Any:
+    chunks = (*tone.chunks[:outer], *((side,) for side in companion.shape[outer:-2]), *tone.chunks[-2:])
+    return dask.array.asarray(companion, chunks=chunks).rechunk(chunks)
+
+
+def _anneal_and_mend(graph: Graph, plan: Plan, inputs: Inputs) -> Pieces:
     _, rows, columns = Pieces.of(graph.like)
-    reach, wraps = mending_reach(options), options.boundary == "wrap"
+    reach, wraps = mending_reach(plan), plan.options.boundary == "wrap"
     if wraps and len(rows) * len(columns) > 1 and min(graph.like.shape[-2:]) >= 2 * reach:
         # A window that wrapped would pass dots between its own ends. The picture's border becomes a seam instead.
-        options = replace(options, boundary="reflect")
+        plan = plan.with_boundary("reflect")
     row_seams, column_seams = (
         [(start - reach, start + reach) for start, _ in spans]
-        if wraps and (len(spans) > 1 or options.boundary == "reflect")
+        if wraps and (len(spans) > 1 or plan.options.boundary == "reflect")
         else [(start - reach, start + reach) for start, _ in spans[1:]]
         for spans in (rows, columns)
     )
-    layer = [graph.add("anneal", rows, columns, partial(_anneal_chunk, options), *inputs)]
+    annealing = partial(_anneal_chunk, plan, list(inputs))
+    layer = [graph.add("anneal", rows, columns, annealing, *inputs.values(), with_picture=True)]
+    targets = [pieces for name, pieces in inputs.items() if name != "start"]
     for label, axes, (down, across) in (
         ("mend-columns", (1,), (rows, column_seams)),
         ("mend-rows", (0,), (row_seams, columns)),
         ("mend-crossings", (0, 1), (row_seams, column_seams)),
     ):
-        layer = [*layer, graph.add(label, down, across, partial(_mend, options, axes), layer, *inputs)]
+        layer = [*layer, graph.add(label, down, across, partial(_mend, plan, axes), layer, *targets, with_picture=True)]
     return graph.add("mended", rows, columns, _unchanged, layer)
 
 
-def _chain_frames(graph: Graph, options: Options, inputs: list[list[Pieces]]) -> Pieces:
-    _, rows, columns = Pieces.of(graph.like)
-    frames, dots = f"frame-{graph.token}", f"frame-dots-{graph.token}"
-    for time, *others in np.ndindex(graph.like.numblocks):
-        last = (frames, time - 1, *others) if time else None
-        planes = [(layer[0].name, time, *others) for layer in inputs]
-        graph.tasks[frames, time, *others] = (partial(_anneal_frame, options), last, *planes)
-        graph.tasks[dots, time, *others] = (_dots_of, (frames, time, *others))
-    return Pieces(dots, rows, columns)
-
-
-def _look(graph: Graph, options: Options, tone: list[Pieces], dots: Pieces) -> tuple[Any, Any]:
-    """Return the recognized image and the energy at each pixel."""
-    reach = max(options.eye.shape) // 2
+def _look(graph: Graph, plan: Plan, tone: list[Pieces], dots: Pieces) -> Pieces:
+    """Add the recognized image and the energy at each pixel."""
+    reach = -(-plan.engine.reach // plan.row_step) * plan.row_step
     rows, columns = (
         [(start - reach, stop + reach) for start, stop in spans]
-        if options.boundary == "wrap" and len(spans) > 1
+        if plan.options.boundary == "wrap" and len(spans) > 1
         else widened(spans, reach, spans[-1][1])
         for spans in (dots.rows, dots.columns)
     )
-    seen = graph.add("look", rows, columns, partial(_look_at_window, options), tone, [dots])
-    return graph.array("recognized", np.float32, seen, 0), graph.array("energy", np.float64, seen, 1)
+    return graph.add("look", rows, columns, partial(_look_at_window, plan), tone, [dots])
 
 
-def _stream(window: Window, step: int = 0) -> tuple[int, ...]:
-    """Give each window its own random numbers. The first chunk's are those of a plain array."""
-    return (step, window[0][0] % 2**32, window[1][0] % 2**32)
+def _corner(window: Window) -> tuple[int, int]:
+    return window[0][0], window[1][0]
 
 
-def _anneal_chunk(options: Options, window: Window, tone: np.ndarray, region: np.ndarray | None = None) -> np.ndarray:
+def _anneal_chunk(plan: Plan, names: list[str], window: Window, *arrays: np.ndarray, picture: Index) -> np.ndarray:
+    given, stream = dict(zip(names, arrays, strict=True)), plan.stream(picture, _corner(window))
     with Team(1) as team:
-        return anneal_plane(tone, options, team, region=region, stream=_stream(window)).halftone
+        dots = plan.anneal(given["tone"], team, region=given.get("region"), earlier=given.get("start"), stream=stream)
+    return dots.halftone
 
 
 def _mend(
-    options: Options,
+    plan: Plan,
     axes: tuple[int, ...],
     window: Window,
     dots: np.ndarray,
     tone: np.ndarray,
     region: np.ndarray | None = None,
+    *,
+    picture: Index,
 ) -> np.ndarray:
-    from_middle = np.abs(np.indices(tone.shape) + 0.5 - np.reshape(tone.shape, (2, 1, 1)) / 2)
+    shape = tone.shape[-2:]
+    from_middle = np.abs(np.indices(shape) + 0.5 - np.reshape(shape, (2, 1, 1)) / 2)
     # Just short of 1: the seam's dots are heated, which mends it better than diffusing them anew.
-    mobility = np.float32(0.999) * mobility_at(from_middle[list(axes)].max(axis=0), options)
+    mobility = np.float32(0.999) * mobility_at(from_middle[list(axes)].max(axis=0), plan)
+    mobility = np.ascontiguousarray(np.broadcast_to(mobility, tone.shape[plan.in_colour :]))
     with Team(1) as team:
-        stream = _stream(window, 1)
-        return anneal_plane(tone, options, team, region=region, earlier=dots, mobility=mobility, stream=stream).halftone
+        stream = plan.stream(picture, _corner(window), 1)
+        return plan.anneal(tone, team, region=region, earlier=dots, mobility=mobility, stream=stream).halftone
 
 
-def _anneal_frame(options: Options, last: Frame | None, *planes: np.ndarray) -> Frame:
-    tone, *region = (plane.reshape(plane.shape[-2:]) for plane in planes)
+def _anneal_frame(plan: Plan, names: list[str], last: Frame | None, *arrays: np.ndarray) -> Frame:
+    given = dict(zip(names, arrays, strict=True))
     with Team(1) as team:
-        return anneal_frame(tone, last, options, team, region=region[0] if region else None)
+        return anneal_frame(given.pop("tone"), last, plan, team, region=given.get("region"), start=given.get("start"))
 
 
-def _draw_mask(options: Options, window: Window, tone: np.ndarray, dots: np.ndarray) -> np.ndarray:
+def _draw_mask(plan: Plan, window: Window, tone: np.ndarray, dots: np.ndarray, *, picture: Index) -> np.ndarray:
     with Team(1) as team:
-        return draw_mask(tone, dots, options, np.random.default_rng([options.seed, *_stream(window)]), team)
+        return plan.engine.mask(tone, dots, team, plan.stream(picture, _corner(window)))
 
 
-def _look_at_window(options: Options, _: Window, tone: np.ndarray, dots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _look_at_window(plan: Plan, _: Window, tone: np.ndarray, dots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     with Team(1) as team:
-        problem = Problem(tone, options, None, team)
-        recognized = problem.recognized(dots > problem.lower)
-    return recognized, ((recognized - problem.target).astype(np.float64) * (options.gray_levels - 1)) ** 2
+        return plan.recognized(dots, team), plan.errors(tone, dots, team).astype(np.float64)
 
 
 def _dots_of(frame: Frame) -> np.ndarray:
-    return frame.annealed.halftone
+    return frame.dots.halftone
 
 
 def _unchanged(_: Window, dots: np.ndarray) -> np.ndarray:

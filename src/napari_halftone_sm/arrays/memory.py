@@ -5,7 +5,6 @@ from pathlib import Path
 import psutil
 
 ALWAYS_FITS = 1 << 26
-ANNEALING_BYTES = 24
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 LAZY_ADVICE = (
     "Pass a dask or zarr array, such as dask.array.from_array(image, chunks=1024), and save the lazy result with "

@@ -38,7 +38,8 @@ def tone_range(values: Any, in_range: Any) -> tuple[float, float]:
     if kind == "b":
         return 0.0, 1.0
     if kind == "u" and size <= 2:
-        _warn_if_dark(values)
+        if size == 2 or not is_lazy(values):  # lazy bytes are looked at chunk by chunk, when they are read
+            _warn_if_dark(values)
         return 0.0, float(np.iinfo(values.dtype).max)
     extent = extent_of(values)
     _warn_of_holes(extent)
@@ -167,6 +168,13 @@ def _likely_range(extent: Extent, dtype: np.dtype) -> tuple[float, float]:
     if dtype.kind == "i" and dtype.itemsize <= 2:
         return int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)
     return (-1, 1) if is_unit_scale and reach <= 1 + RINGING_REACH else (-reach, reach)
+
+
+def checked_chunk(values: np.ndarray) -> np.ndarray:
+    """Pass on a chunk of lazy bytes, with a warning if it looks like dots that will come out black."""
+    if is_zeros_and_ones(values) and values.any() and not values.all():
+        warn("A chunk of this uint8 image holds only zeros and ones, and 255 is white. If 1 is, pass in_range=(0, 1).")
+    return values
 
 
 def _warn_if_dark(values: Any) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypedDict
 
@@ -10,11 +9,12 @@ import numpy as np
 
 from ..core import checks
 from ..core.cautions import warn
-from ..core.parallel import row_strips
+from ..core.parallel import Team, row_strips
 from ..core.progress import Report, part_of
-from ..core.tone import ToneMap, luminance, over_white
+from ..core.tone import ToneMap
+from .conversion import Converter, Curve
 from .memory import check_fits
-from .ranges import full_opacity, is_zeros_and_ones, tone_range
+from .ranges import checked_chunk, full_opacity, is_zeros_and_ones, tone_range
 from .sources import as_shown, is_lazy
 
 MOST_CHANNELS = 16
@@ -33,26 +33,6 @@ class ToneOptions(TypedDict, total=False):
     per_channel: bool
 
 
-@dataclass(frozen=True)
-class Converter:
-    """Turns stored values into tone. Colour lies along the last axis and is kept there only if ``per_channel``."""
-
-    tone_map: ToneMap
-    has_colour: bool
-    per_channel: bool
-    opacity_map: ToneMap | None
-
-    def __call__(self, values: np.ndarray) -> np.ndarray:
-        if not self.has_colour:
-            return self.tone_map(values)
-        tone = self.tone_map(values if self.opacity_map is None else values[..., :3])
-        if self.opacity_map is not None:
-            tone = over_white(tone, self.opacity_map(values[..., 3:]))
-        if self.per_channel:
-            return tone
-        return tone[..., 0] if tone.shape[-1] == 1 else luminance(tone)
-
-
 class Stack:
     """Planes of tone. ``shape`` is the leading axes, then the channel if channels are kept apart, then the picture."""
 
@@ -61,6 +41,7 @@ class Stack:
             raise TypeError(f"{unknown[0]} is not an option here; the docstring lists those that are.")
         data, own_axis, self.own_range = as_shown(image, name)
         self.options = options
+        self.curves: tuple[Curve, ...] = ()  # a device's corrections, to be set before the first tone is taken
         asked_axis = options.get("channel_axis", "auto")
         asked_axis = own_axis if _is_auto(asked_axis) else asked_axis
         self.has_spare_axis = _is_auto(asked_axis) and data.ndim > 2 and data.shape[-1] == 1
@@ -94,7 +75,7 @@ class Stack:
         low, high = tone_range(self.values, self.own_range if in_range is None else in_range)
         tone_map = ToneMap(low, high, gamma, bool(self.options.get("invert")), bool(self.options.get("linear")))
         opacity_map = ToneMap(0, full_opacity(self.data[..., 3])) if self.has_alpha else None
-        return Converter(tone_map, self.has_colour, self.per_channel, opacity_map)
+        return Converter(tone_map, self.has_colour, self.per_channel, opacity_map, self.curves)
 
     def expect_dots(self) -> None:
         """Take integer zeros and ones for black and white, unless a range was given."""
@@ -111,15 +92,21 @@ class Stack:
         for number, index in enumerate(np.ndindex(self.planes)):
             yield index, part_of(progress, number, math.prod(self.planes), index)
 
-    def tone(self, index: tuple[int, ...], window: tuple[slice, ...] = (slice(None),)) -> np.ndarray:
-        """Return one plane, or a window of it. It is converted in strips, to bound the temporary arrays."""
+    def tone(
+        self, index: tuple[int, ...], window: tuple[slice, ...] = (slice(None),), team: Team | None = None
+    ) -> np.ndarray:
+        """Return one plane, or a window of it, as a new array. It is converted in strips, which stay in the cache."""
         values = np.asarray(self.data[(*(index[:-1] if self.per_channel else index), *window)])
-        if len(strips := row_strips(values.shape)) == 1 and not self.per_channel:
-            return np.ascontiguousarray(self.convert(values))
-        tone = np.empty(values.shape[:2], np.float32)
-        for rows in strips:
-            strip = self.convert(values[rows])
-            tone[rows] = strip[..., index[-1]] if self.per_channel else strip
+        convert, tone = self.convert, np.empty(values.shape[:2], np.float32)
+
+        def fill(rows: slice) -> None:
+            if self.per_channel:
+                tone[rows] = convert.channel(values[rows], index[-1])
+            else:
+                convert(values[rows], out=tone[rows])
+
+        strips = row_strips(values.shape)
+        list(map(fill, strips) if team is None else team.map(fill, strips))
         return tone
 
     def all_tone(self) -> Any:
@@ -141,6 +128,8 @@ class Stack:
         leading = len(self.planes) - self.per_channel
         rows, columns = map(spatial_chunks, self.data.chunks[leading : leading + 2])
         data = self.data.rechunk((*[1] * leading, rows, columns, *[-1] * self.has_colour))
+        if data.dtype == np.uint8 and self.options.get("in_range") is None and self.own_range is None:
+            data = data.map_blocks(checked_chunk, meta=data._meta)
         chunks = (*data.chunks[: leading + 2], *[self.values.shape[-1:]] * self.per_channel)
         dropped = data.ndim - 1 if self.has_colour and not self.per_channel else None
         meta = np.empty((0,) * len(chunks), np.float32)

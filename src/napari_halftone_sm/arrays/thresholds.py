@@ -1,5 +1,6 @@
 """A threshold mask laid over the planes of a stack."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from .sources import as_array, as_shown, is_lazy, result_kind
 from .stack import Stack
 
 LEAST_THRESHOLD = np.finfo(np.float32).tiny
+GOLDEN = (math.sqrt(5) - 1) / 2
+LARGEST_RANKED = 1 << 22  # in a larger mask, any far place will do
 # The share of the gray levels that an integer mask must cover. A few random thresholds cover less by chance.
 SPAN, SPAN_OF_A_FEW, A_FEW = 0.9, 0.5, 64
 
@@ -33,6 +36,28 @@ def plane_masks(
     if thresholds.dtype.kind != "f":
         _warn_unless_spanning(thresholds, gray_levels)
     return stack.as_planes(thresholds, "mask")
+
+
+def as_tones(mask: np.ndarray, gray_levels: int) -> np.ndarray:
+    """Return the float thresholds that an integer mask stands for."""
+    return mask if mask.dtype.kind == "f" else np.maximum((mask - np.float32(0.5)) / (gray_levels - 1), LEAST_THRESHOLD)
+
+
+def shifted(masks: Any) -> Any:
+    """Shift each plane's mask, so that from plane to plane a pixel meets thresholds that lie far apart.
+
+    The corner steps through the first mask's ranks by the golden ratio. It meets each once before any comes again.
+    """
+    planes, tile = masks.shape[:-2], masks.shape[-2:]
+    count = math.prod(tile)
+    step = next(step for step in range(round(GOLDEN * count), 2 * count + 1) if math.gcd(step, count) == 1)
+    if is_lazy(masks) or count > LARGEST_RANKED:
+        places = np.arange(math.prod(planes)) * step % count
+    else:
+        by_rank = np.argsort(masks[(0,) * len(planes)], axis=None, kind="stable")
+        places = by_rank[(by_rank.argmin() + np.arange(math.prod(planes)) * step) % count]
+    corners = zip(np.ndindex(planes), *np.unravel_index(places, tile), strict=True)
+    return np.stack([np.roll(masks[index], (-y, -x), (0, 1)) for index, y, x in corners]).reshape(masks.shape)
 
 
 def picture_as_mask(data: Any, channel_axis: int | None) -> Any:

@@ -7,30 +7,32 @@ from ..api.declarations import options_of
 from ..core import checks
 from ..core.progress import Report
 from ..files.picture import Picture
-from ..files.record import make_record
-from .batch import Job, Product, Result
-from .commands import TONE, Command, check_options, for_picture, kept_axis
+from .batch import Job, Product
+from .commands import TONE, Command, check_options
 from .flags import also
+from .halftoning import SIZE, Halftoning
 
 EXTRAS = ("mask", "recognized")
 
 
-def annealing(options: dict[str, Any]) -> Job:
+def annealing(given: dict[str, Any]) -> Job:
     """Halftone by simulated annealing."""
-    roles = ["halftone", *(checks.one_of("--also", role, EXTRAS) for role in options.pop("also") or ())]
-    workers = options.pop("workers")
-    check_options(anneal, options | {"region": None})
+    roles = ["halftone", *(checks.one_of("--also", role, EXTRAS) for role in given["also"] or ())]
+    halftoning = Halftoning.of(anneal, given)
+    for rival in ("palette", "frames"):
+        if "mask" in roles and given.get(rival) is not None:
+            raise ValueError(f"--also mask does not combine with --{rival}: no thresholds can give such dots.")
+    check_options(anneal, halftoning.options | {"region": None, "start": None})
 
     def make(picture: Picture, report: Report) -> Product:
-        result = anneal(picture.data, **for_picture(options, picture), workers=workers, progress=report)
-        is_known = options["region"] is not None and isinstance(result.rms_error, float)
-        axis = kept_axis(options, picture)
+        result = halftoning(picture, report, workers=given["workers"])
+        is_known = given["region"] is not None and isinstance(result.rms_error, float)
         return Product(
-            [Result(getattr(result, role), make_record("anneal", role, options), axis) for role in roles],
+            [halftoning.result(getattr(result, role), role, picture) for role in roles],
             f"RMS error in the region {result.rms_error:.3g}" if is_known else "",
         )
 
     return Job(make, roles)
 
 
-COMMAND = Command("anneal", annealing, options_of(anneal) | also(*EXTRAS) | TONE)
+COMMAND = Command("anneal", annealing, options_of(anneal) | also(*EXTRAS) | SIZE | TONE)

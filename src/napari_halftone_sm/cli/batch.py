@@ -1,44 +1,45 @@
 """Running one job over many files, for the command line and the widgets alike."""
 
 import os
+import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import Annotated, Any, NamedTuple
 
 from ..api.declarations import Option
-from ..api.read import read
+from ..api.read import FILES, read
 from ..api.write import output_paths, write
 from ..arrays.sources import CHUNK, is_lazy
-from ..core import checks
 from ..core.progress import Progress, Report, part_of
-from ..files import reading, writing
+from ..files import streams, writing
+from ..files.guard import Guard
 from ..files.picture import Picture
-from ..files.plan import COMPRESSIONS
+from .paths import STANDARD, Typed, pairs, shown
 
 CONNECT_SECONDS = 10
 
-FileOption = partial(Option, group="Files")
+FOR_DOTS_ALONE = ("compression", "plates", "packing", "order")  # of ``write``'s options; only the first role gets them
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Which files to read, and how to write the results."""
+    """Which files to read and write. ``reading`` and ``writing`` are options of ``read`` and ``write``."""
 
-    inputs: Sequence[Path]
-    output: Path
-    format: Annotated[str, FileOption("Format", "The suffix of the files written to a folder.")] = ""
-    force: Annotated[bool, FileOption("Replace", "Replace files that exist.")] = False
-    dpi: Annotated[float | None, FileOption("Resolution", "The dpi to store. By default the input's.")] = None
-    compression: Annotated[str, FileOption("Compression", "For TIFF.", choices=COMPRESSIONS)] = "deflate"
-    numbered: Annotated[bool, FileOption("Numbered", "Write each plane to a file of its own.")] = False
-    max_pixels: Annotated[int, FileOption("Most pixels", "Refuse a file that claims more.")] = reading.MAX_PIXELS
-    chunk: Annotated[int | None, FileOption("Chunk", "Work in chunks of this side, for images beyond memory.")] = None
-    scheduler: Annotated[str | None, FileOption("Scheduler", "The address of a dask.distributed scheduler.")] = None
+    inputs: Sequence[Typed]
+    output: Typed
+    format: Annotated[str, Option("Format", "The suffix of files written to a folder or to -.", group=FILES)] = ""
+    force: Annotated[bool, Option("Replace", "Set it to replace files that exist.", group=FILES)] = False
+    scheduler: Annotated[
+        str | None, Option("Cluster", "The address of a dask.distributed scheduler to work on.", group=FILES)
+    ] = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    writing: Mapping[str, Any] = field(default_factory=dict)
+    also_read: Sequence[Typed] = ()  # masks, palettes and the like, which are inputs too
 
 
 class Result(NamedTuple):
@@ -48,6 +49,7 @@ class Result(NamedTuple):
     record: dict[str, Any]
     channel_axis: int | None = None
     writing: Mapping[str, Any] = MappingProxyType({})
+    keeps_scale: bool = True  # whether its axes are the input's
 
 
 class Product(NamedTuple):
@@ -83,23 +85,27 @@ class _Stopped(BaseException):
 
 def run_batch(batch: Batch, job: Job, report: Report, tell: Callable[[Finished], Any]) -> list[Finished]:
     """Work through the files, going on past bad ones, and ``tell`` of each. Raise from ``report`` to stop."""
-    checks.one_of("--compression", batch.compression, COMPRESSIONS)
-    pairs = _pairs(batch, job)
-    taken = {source.resolve() for source, _ in pairs}
-    finished = []
+    jobs = pairs(batch.inputs, batch.output, batch.format, (*writing.SUFFIXES, *[".csv"] * job.has_table))
+    if batch.output == "-" and len(job.roles) > 1:
+        raise ValueError("Standard output takes one picture: leave out --also, or give -o a file.")
+    sources = ["/dev/stdin" if source == STANDARD else source for source, _ in jobs]
+    guard, finished = Guard([*sources, *batch.also_read]), []
     with _cluster(batch.scheduler):
-        for number, (source, target) in enumerate(pairs):
-            file, part = Finished(source, target, len(pairs)), part_of(report, number, len(pairs))
+        for number, (source, target) in enumerate(jobs):
+            file = Finished(Path(shown(source)), Path(shown(target)), len(jobs))
+            show = partial(_show, part_of(report, number, len(jobs)), source.name)
             with warnings.catch_warnings(record=True) as cautions:
+                warnings.simplefilter("always", UserWarning)
                 try:
-                    file = file._replace(note=_process(batch, file, job, taken, partial(_show, part, source.name)))
+                    file = file._replace(note=_process(batch, source, target, job, guard, show))
                 except _Stopped as stopped:
                     raise stopped.args[0] from None
                 except Exception as error:  # a lazily read file fails late, with whatever its codec raises
-                    file = file._replace(failure=str(error) if str(source) in str(error) else f"{source}: {error}")
+                    cause = str(error) or type(error).__name__
+                    file = file._replace(failure=cause if str(file.source) in cause else f"{file.source}: {cause}")
             # Warnings of other classes are between libraries, and not about this file.
-            said = [str(each.message) for each in cautions if issubclass(each.category, UserWarning)]
-            finished.append(file._replace(warnings=said))
+            said = dict.fromkeys(str(each.message) for each in cautions if issubclass(each.category, UserWarning))
+            finished.append(file._replace(warnings=list(said)))
             tell(finished[-1])
     return finished
 
@@ -111,69 +117,67 @@ def _show(report: Report, name: str, progress: Progress) -> None:
         raise _Stopped(error) from None
 
 
-def _pairs(batch: Batch, job: Job) -> list[tuple[Path, Path]]:
-    """Pair each source with its output."""
-    suffixes = (*writing.SUFFIXES, *[".csv"] * job.has_table)
-    sources = [source for path in batch.inputs for source in _sources(path)]
-    output = batch.output
-    is_folder = output.is_dir() and not reading.is_zarr(output)
-    if output.suffix and not is_folder:
-        checks.one_of(f"The suffix of {output}", output.suffix.lower(), suffixes)
-        if len(sources) > 1:
-            raise ValueError(f"There are {len(sources)} inputs, so the output must be a folder, not {output}.")
-        return [(sources[0], output)]
-    suffix = checks.one_of("--format", "." + batch.format.lower().lstrip("."), suffixes)
-    return [(source, output / (source.stem + suffix)) for source in sources]
-
-
-def _sources(path: Path) -> Iterator[Path]:
-    if not path.is_dir() or reading.is_zarr(path):
-        yield path
-        return
-    files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in reading.SUFFIXES and file.name[0] != "."]
-    if not files:
-        raise ValueError(f"{path} holds no image files.")
-    yield from files
-
-
-def _process(batch: Batch, file: Finished, job: Job, taken: set[Path], report: Report) -> str:
-    source, target = file.source, file.target
+def _process(batch: Batch, source: Path, target: Path, job: Job, guard: Guard, report: Report) -> str:
     targets = [target, *(target.with_stem(f"{target.stem}-{role}") for role in job.roles[1:])]
-    _check_free(targets, batch.force, taken)
+    _check_free(targets, batch.force, guard)
     report(Progress(0.0, "reading"))
-    chunk = batch.chunk or (CHUNK if batch.scheduler else None)
-    picture = read(source, max_pixels=batch.max_pixels, chunk=chunk)
+    chunk = batch.reading.get("chunk") or (CHUNK if batch.scheduler else None)
+    picture = read(sys.stdin.buffer if source == STANDARD else source, **{**batch.reading, "chunk": chunk})
     share = 0 if is_lazy(picture.data) else 9  # lazy work is done while it is written
     product = job.make(picture, part_of(report, 0, 10, length=share))
-    target.parent.mkdir(parents=True, exist_ok=True)
-    if product.write_table is not None and target.suffix.lower() == ".csv":
-        product.write_table(target)
-        taken.add(target.resolve())
-        return product.note
-    outputs = list(zip(targets, product.results, strict=True))
-    paths = [
-        path
-        for each, result in outputs
-        for path in output_paths(each, result.data, channel_axis=result.channel_axis, numbered=batch.numbered)
-    ]
-    _check_free(paths, batch.force, taken)
-    for number, (path, result) in enumerate(outputs):
-        settings = {
-            "dpi": picture.dpi if batch.dpi is None else batch.dpi,
-            "compression": batch.compression if number == 0 else COMPRESSIONS[0],
-            "numbered": batch.numbered,
-            "progress": part_of(part_of(report, share, 10, length=10 - share), number, len(targets)),
-            **result.writing,
-        }
-        write(path, result.data, record=result.record, channel_axis=result.channel_axis, **settings)
-    taken.update(path.resolve() for path in paths)
+    suffix = "." + batch.format.lower().lstrip(".") if target == STANDARD else target.suffix.lower()
+    if product.write_table is not None and suffix == ".csv":
+        written = _write_table(product.write_table, target)
+    else:
+        written = _write_results(batch, picture, product, targets, guard, part_of(report, share, 10, length=10 - share))
+    for path in written:
+        guard.keep(path, "an earlier output of this run")
     return product.note
 
 
-def _check_free(paths: list[Path], force: bool, taken: set[Path]) -> None:
+def _write_table(write_table: Callable[[Path], Any], target: Path) -> list[Path]:
+    if target == STANDARD:
+        with streams.through_files(sys.stdout.buffer, "csv") as (file, send):
+            write_table(file)
+            send([file])
+        return []
+    target.parent.mkdir(parents=True, exist_ok=True)
+    write_table(target)
+    return [target]
+
+
+def _write_results(
+    batch: Batch, picture: Picture, product: Product, targets: list[Path], guard: Guard, report: Report
+) -> list[Path]:
+    settings = [_settings(batch, picture, result, number == 0) for number, result in enumerate(product.results)]
+    if targets == [STANDARD]:
+        return write(sys.stdout.buffer, product.results[0].data, format=batch.format, progress=report, **settings[0])
+    outputs = list(zip(targets, product.results, settings, strict=True))
+    with warnings.catch_warnings(action="ignore"):  # writing says it all again
+        paths = [path for target, result, options in outputs for path in output_paths(target, result.data, **options)]
+    _check_free(paths, batch.force, guard)
+    targets[0].parent.mkdir(parents=True, exist_ok=True)
+    for number, (target, result, options) in enumerate(outputs):
+        write(target, result.data, progress=part_of(report, number, len(outputs)), **options)
+    return paths
+
+
+def _settings(batch: Batch, picture: Picture, result: Result, is_first: bool) -> dict[str, Any]:
+    given = {name: value for name, value in batch.writing.items() if is_first or name not in FOR_DOTS_ALONE}
+    settings = given | {"record": result.record, "channel_axis": result.channel_axis}
+    if given.get("dpi") is None:
+        settings["dpi"] = picture.dpi
+        axes = result.data.ndim - (result.channel_axis is not None)
+        for name in ("scale", "units", "axis_names") if result.keeps_scale else ():
+            if (values := getattr(picture, name)) is not None and len(values) == axes:
+                settings[name] = values
+    return settings | dict(result.writing)
+
+
+def _check_free(paths: list[Path], force: bool, guard: Guard) -> None:
     for path in paths:
-        if path.resolve() in taken:
-            raise ValueError(f"{path} is an input or an earlier output of this run: choose another output.")
+        if path != STANDARD:
+            guard.check(path)
         if os.path.lexists(path) and not force:
             raise ValueError(f"{path} exists: add --force to replace it.")
 

@@ -1,11 +1,12 @@
 """What a subcommand is, and how the declarations of its options become its flags."""
 
 import inspect
+import os
+import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,19 +15,36 @@ import typer
 from ..api.declarations import Declared, options_of
 from ..api.read import read
 from ..api.to_gray import to_gray
+from ..api.write import write
 from ..core.progress import Progress, Report, silent
 from ..files.picture import Picture
+from ..files.presets import find_preset
 from .batch import Batch, Finished, Job, run_batch
 from .flags import flag_of, parameter
 from .terminal import terminal
 from .values import READERS
 
 TONE = options_of(to_gray)
-FILES = options_of(Batch)
+READING, WRITING = options_of(read), options_of(write)
+WRITING["dpi"] = WRITING["dpi"]._replace(type=float)
+FILES = options_of(Batch) | WRITING | READING
+# A flag that chooses a method overrules a preset's other way of choosing it.
+RIVALS = {"kernel": ("mask", "size", "angle"), "mask": ("kernel", "size", "angle"), "quality": ("passes",)}
 
-Inputs = Annotated[list[str], typer.Argument(help="Image files, zarr arrays, or folders of them.")]
+Inputs = Annotated[
+    list[str], typer.Argument(help="Image files, zarr arrays, folders or patterns of them, or - for standard input.")
+]
 Output = Annotated[
-    str, typer.Option("--output", "-o", help="A file, for one input; or a folder.", rich_help_panel="Files")
+    str,
+    typer.Option(
+        "--output",
+        "-o",
+        help="A file; a folder, if it has no suffix or ends in a slash; or -.",
+        rich_help_panel="Files",
+    ),
+]
+PresetName = Annotated[
+    str | None, typer.Option(help="A preset's file, or its name in the widget. Flags overrule what it holds.")
 ]
 
 
@@ -59,18 +77,21 @@ class Command:
         """Work through the batch. Options that ``values`` leaves out take their defaults, and text is read as flags."""
         if unknown := sorted(values.keys() - self.options.keys()):
             raise ValueError(f"{unknown[0]} is not an option of {self.name}.")
-        read_within_limit = partial(read, max_pixels=batch.max_pixels)
+        read_within_limit = partial(read, **{**batch.reading, "chunk": None})
         options = {}
         for name, each in self.options.items():
             value, reader = values.get(name, each.default), READERS.get(each.option.kind)
             is_text = isinstance(value, str)
             options[name] = reader.parse(value, read_within_limit) if reader and is_text else each.checked(value)
-        return run_batch(replace(batch, format=batch.format or self.format), self.job(options), report, tell)
+        read_here = (value for name, value in values.items() if self.options[name].option.kind in READERS)
+        files = [value for value in read_here if isinstance(value, str) and os.path.exists(value)]  # noqa: PTH110
+        batch = replace(batch, format=batch.format or self.format, also_read=[*batch.also_read, *files])
+        return run_batch(batch, self.job(options), report, tell)
 
 
 def application(commands: Iterable[Command]) -> typer.Typer:
     app = typer.Typer(
-        help="Halftone images, restore gray from dots, and measure spectra.",
+        help="Halftone images for real devices, restore gray from dots and scans, and measure spectra.",
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -84,18 +105,43 @@ def _callback(command: Command) -> Callable[..., None]:
     files = {name: each for name, each in FILES.items() if name not in command.without}
     files["format"] = files["format"]._replace(default=command.format)
 
-    def callback(inputs: list[str], output: str, **values: Any) -> None:
-        batch = Batch(list(map(Path, inputs)), Path(output), **{name: values.pop(name) for name in files})
+    def callback(context: typer.Context, inputs: list[str], output: str, preset: str | None, **flags: Any) -> None:
+        if preset is not None:
+            typed = {name for name in flags if getattr(context.get_parameter_source(name), "name", "") != "DEFAULT"}
+            flags |= _preset_values(preset, command, typed)
+        batch = _batch(inputs, output, {name: files[name].checked(flags[name]) for name in files}, preset)
         with terminal() as (report, tell):
-            finished = command.run(values, batch, report, tell)
+            finished = command.run({name: flags[name] for name in command.options}, batch, report, tell)
         if any(each.failure for each in finished):
             raise typer.Exit(2)
 
-    flags = map(flag_of, (*command.options.values(), *files.values()))
-    signature = inspect.Signature([parameter("inputs", Inputs), parameter("output", Output), *flags])
+    fixed = {"context": typer.Context, "inputs": Inputs, "output": Output}
+    signature = inspect.Signature(
+        [
+            *(parameter(name, annotation) for name, annotation in fixed.items()),
+            parameter("preset", PresetName, None),
+            *map(flag_of, {**command.options, **files}.values()),
+        ]
+    )
     callback.__signature__ = signature  # type: ignore[attr-defined]
     callback.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
     return callback
+
+
+def _batch(inputs: list[str], output: str, flags: dict[str, Any], preset: str | None) -> Batch:
+    own, reading, writing = (
+        {name: flags[name] for name in group if name in flags} for group in (options_of(Batch), READING, WRITING)
+    )
+    return Batch(inputs, output, **own, reading=reading, writing=writing, also_read=[preset] if preset else [])
+
+
+def _preset_values(preset: str, command: Command, typed: set[str]) -> dict[str, Any]:
+    """Return what a preset holds, less what the user typed and what would clash with that."""
+    options = find_preset(preset, command.name).options
+    if unknown := sorted(options.keys() - command.options.keys()):
+        raise ValueError(f"{preset} sets {unknown[0]}, which is not an option of {command.name}.")
+    overruled = typed.union(*(RIVALS.get(name, ()) for name in typed))
+    return {name: value for name, value in options.items() if name not in overruled}
 
 
 def for_picture(options: dict[str, Any], picture: Picture) -> dict[str, Any]:
@@ -114,6 +160,6 @@ def check_options(function: Callable[..., Any], options: dict[str, Any]) -> None
     def stop(_: Progress) -> None:
         raise InterruptedError
 
-    with suppress(InterruptedError):
+    with suppress(InterruptedError), warnings.catch_warnings(action="ignore"):  # each file gets the warnings
         to_gray(np.zeros((1, 1)), in_range=options.get("in_range"))
-        function(np.zeros((1, 1), bool), **options | {"channel_axis": None}, progress=stop)
+        function(np.zeros((8, 8, 8), bool), **options | {"channel_axis": None}, progress=stop)

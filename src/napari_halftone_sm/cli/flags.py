@@ -19,6 +19,7 @@ def flag_of(each: Declared) -> inspect.Parameter:
     flag = typer.Option(help=text, rich_help_panel=option.group or None)
     hint: Any = each.type if option.kind == "value" else TYPES_OF_KINDS.get(option.kind, str)
     default = None if option.kind == "axis" else each.default  # a file says where its colour is
+    default = str(default) if hint is str and default is not None else default
     return parameter(each.name, Annotated[hint | None, flag], default)
 
 

@@ -37,4 +37,4 @@ def restoring(options: dict[str, Any]) -> Job:
     return Job(make, roles)
 
 
-COMMAND = Command("restore", restoring, OPTIONS, without=["compression"])
+COMMAND = Command("restore", restoring, OPTIONS, without=("compression", "plates", "packing", "order"))

@@ -9,15 +9,17 @@ from ..files.picture import Picture
 from ..files.record import make_record
 from ..files.tables import write_spectrum
 from .batch import Job, Product, Result
-from .commands import TONE, Command, for_picture
+from .commands import TONE, Command
 
 
 def measuring(options: dict[str, Any]) -> Job:
     """Write the radial power and anisotropy as CSV, or the 2-D power as TIFF."""
 
+    axis = options["channel_axis"]
+
     def make(picture: Picture, _: Report) -> Product:
-        result = spectrum(picture.data, **for_picture(options, picture))
-        power = Result(result.power, make_record("spectrum", "power", options))
+        result = spectrum(picture, **options | {"channel_axis": "auto" if axis is None else axis})
+        power = Result(result.power, make_record("spectrum", "power", options), keeps_scale=False)
         return Product([power], write_table=lambda path: write_spectrum(path, result))
 
     return Job(make, ["power"], has_table=True)
@@ -28,5 +30,5 @@ COMMAND = Command(
     measuring,
     options_of(spectrum) | TONE,
     format="csv",
-    without=("dpi", "compression", "numbered", "chunk", "scheduler"),
+    without=("dpi", "compression", "numbered", "plates", "packing", "order", "chunk", "scheduler"),
 )

@@ -1,7 +1,9 @@
 """Showing a batch on the terminal: a progress bar, a line for each file, and the failures at the end."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import rich.progress
 from rich.console import Console
@@ -35,7 +37,12 @@ def terminal() -> Iterator[tuple[Report, Callable[[Finished], None]]]:
         for caution in file.warnings:
             console.print(f"Warning: {file.source}: {caution}")
 
-    with bars:
+    def show_warning(message: Any, category: type, *_: Any, **__: Any) -> None:
+        if issubclass(category, UserWarning):
+            console.print(f"Warning: {message}")
+
+    with bars, warnings.catch_warnings():
+        warnings.showwarning = show_warning  # those about an option's file, which is read before the first input
         yield report, tell
     if failures := [f"  {file.failure}" for file in finished if file.failure]:
         console.print(f"{len(failures)} of {len(finished)} failed:", *failures, sep="\n")

@@ -34,7 +34,8 @@ def _eye(text: str, read: Read) -> Any:
     eye: dict[str, Any] = {"name": checks.one_of("--eye, if it is not a file,", name, EYES)}
     for key, _, value in (parameter.partition("=") for parameter in parameters.split(",")):
         try:
-            eye[key] = int(value) if value.isdigit() else float(value)
+            numbers = tuple(int(each) if each.isdigit() else float(each) for each in value.split("x"))
+            eye[key] = numbers[0] if len(numbers) == 1 else numbers
         except ValueError:
             raise ValueError(f"--eye takes parameters as in gaussian:sigma=2,rho=0.3, not {text!r}.") from None
     return eye
@@ -50,11 +51,34 @@ def _region(text: str, read: Read) -> Any:
     return marked(read(text))
 
 
+def _numbers(text: str, flag: str, example: str) -> list[list[float]]:
+    try:
+        return [[float(cell) for cell in row.replace(",", " ").split()] for row in text.split(";") if row.strip()]
+    except ValueError:
+        raise ValueError(f"{flag} takes numbers as in {example}, not {text!r}.") from None
+
+
+def _levels(text: str, _: Read) -> Any:
+    tones = [tone for row in _numbers(text, "--levels", "4 or 0,0.12,0.47,1") for tone in row]
+    return int(tones[0]) if len(tones) == 1 and tones[0].is_integer() else tuple(tones)
+
+
+def _kernel(text: str, _: Read) -> Any:
+    return _numbers(text, "--kernel", "'0,0,7;3,5,1'") if text.lstrip()[:1] in "0123456789." else text
+
+
 READERS = {
+    "levels": Reader("a count, or tones with commas", _levels),
+    "kernel": Reader("rows of weights, as '0,0,7;3,5,1'", _kernel),
+    "palette": Reader("hex colours with commas; or a palette file", lambda text, _: text),
+    "dots": Reader("a halftone's file", lambda text, read: read(text).data),
     "size": Reader("a size", lambda text, _: text),
     "response": Reader("a CSV file of the patches, or a scan of the chart", lambda text, _: calibrate(text)),
     "dot-table": Reader("a CSV file", lambda text, _: read_dot_table(text)),
-    "eye": Reader("a name with parameters, as gaussian:sigma=2,rho=0.3; or an image file", _eye),
+    "eye": Reader(
+        "a name with parameters, as gaussian:sigma=2,rho=0.3 or, for voxels, gaussian:sigma=2x1x1; or an image file",
+        _eye,
+    ),
     "mask": Reader("an image file", _mask),
     "region": Reader("an image file, nonzero within the region", _region),
 }

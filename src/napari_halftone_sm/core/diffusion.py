@@ -1,10 +1,15 @@
 """Error diffusion."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from .diffusion_kernels import KERNELS
 from .jit import inlined, kernel, kernel_ready
-from .tone import fill_holes, join_levels, split_tone
+from .parallel import row_strips
+from .progress import Progress, Report
+from .tone import fill_holes, halftone_dtype, join_levels, split_tone
 
 REACH = 2
 ROWS_AT_ONCE = 4
@@ -12,6 +17,21 @@ SEGMENT = 250  # not a power of two, which would put the rows of a wave in the s
 KEPT_ROWS = ROWS_AT_ONCE + REACH
 
 Carry = tuple[float, float, float]  # the last pixel's value and level, and the error of the one before it
+
+
+def diffuse_plane(
+    tone_of_rows: Callable[[slice], np.ndarray],
+    shape: tuple[int, ...],
+    kernel: Any,
+    serpentine: bool,
+    levels: Any,
+    report: Report,
+) -> np.ndarray:
+    diffuser, halftone = Diffuser(shape[1], kernel, serpentine, levels), np.empty(shape, halftone_dtype(levels))
+    for rows in row_strips(shape):
+        report(Progress(rows.start / shape[0], "diffusing"))
+        halftone[rows] = diffuser(tone_of_rows(rows))
+    return halftone
 
 
 class Diffuser:

@@ -9,55 +9,70 @@ from ..filtering import Filter
 from ..parallel import Team
 from ..progress import Report, silent
 from ..tone import fill_holes
-from .options import Options
-from .plane import AnnealedPlane, anneal_plane
+from .engine import Dots
+from .plan import Plan
 
 # Dots stay until the scene's drift passes one of these shares of the halftone's own RMS error. The drift is averaged
 # over this many pixels first, so that a camera's noise does not count as change.
 DETAIL_TOLERANCE, DETAIL_SIGMA = 0.3, 2.0
 TONE_TOLERANCE, TONE_SIGMA = 0.15, 6.0
+DISPLAY_GAMMA = 2.2
 
 
 class Frame(NamedTuple):
-    """An annealed plane of a time series, and the tone for which each of its dots was placed."""
+    """An annealed picture of a time series, the tone for which each of its dots was placed, and their RMS error."""
 
-    annealed: AnnealedPlane
+    dots: Dots
     placed_for: np.ndarray
+    error: float
 
 
-def mobility_at(distance: np.ndarray, options: Options) -> np.ndarray:
+def mobility_at(distance: np.ndarray, plan: Plan) -> np.ndarray:
     """Fall from 1 to 0 with the distance from what needs mending. A sudden edge would itself leave a seam."""
-    return np.clip(1.25 - distance / (2 * _eye_reach(options)), 0, 1).astype(np.float32)
+    return np.clip(1.25 - distance / (2 * _eye_reach(plan)), 0, 1).astype(np.float32)
 
 
-def mending_reach(options: Options) -> int:
+def mending_reach(plan: Plan) -> int:
     """Return how far from a seam dots move, plus how far they feel others."""
-    return 5 * _eye_reach(options)
+    return -(-5 * _eye_reach(plan) // plan.row_step) * plan.row_step
 
 
 def anneal_frame(
     tone: np.ndarray,
     last: Frame | None,
-    options: Options,
+    plan: Plan,
     team: Team,
     report: Report = silent,
     region: np.ndarray | None = None,
+    start: np.ndarray | None = None,
 ) -> Frame:
-    """Anneal the next plane of a time series, and keep the last one's dots wherever the scene stood still."""
-    filled = fill_holes(tone)
-    if last is None:
-        return Frame(anneal_plane(tone, options, team, report, region=region), filled)
-    drift = Filter(options.eye)(filled - last.placed_for, options.boundary, team)
-    error = np.sqrt(last.annealed.energy[-1]) / (options.gray_levels - 1)
-    changed = ndimage.gaussian_filter(drift**2, DETAIL_SIGMA) > (DETAIL_TOLERANCE * error) ** 2
-    changed |= np.abs(ndimage.gaussian_filter(drift, TONE_SIGMA)) > TONE_TOLERANCE * error
-    distance = ndimage.distance_transform_edt(~changed) if changed.any() else np.full(tone.shape, np.inf)
-    mobility = mobility_at(distance, options)
-    annealed = anneal_plane(
-        tone, options, team, report, region=region, earlier=last.annealed.halftone, mobility=mobility
-    )
-    return Frame(annealed, np.where(mobility == 1, filled, last.placed_for))
+    """Anneal the next picture of a time series, and keep the last one's dots wherever the scene stood still."""
+    placed_for, mobility, stream = _lightness(tone, plan), None, plan.stream(())
+    if last is not None:
+        start, mobility = last.dots.halftone, _mobility_after(placed_for - last.placed_for, last.error, plan, team)
+        placed_for = np.where(mobility == 1, placed_for, last.placed_for)
+    dots = plan.anneal(tone, team, report, region=region, earlier=start, mobility=mobility, stream=stream)
+    errors = plan.errors(tone, dots.halftone, team)
+    energy = (errors if region is None or not region.any() else errors[region]).mean(dtype=np.float64)
+    return Frame(dots, placed_for, np.sqrt(energy) / plan.full_scale)
 
 
-def _eye_reach(options: Options) -> int:
-    return max(6, max(options.eye.shape) // 2)
+def _lightness(tone: np.ndarray, plan: Plan) -> np.ndarray:
+    """Return the picture on the scale of the engine's errors, which for colour is nearly that of sRGB."""
+    if not plan.in_colour:
+        return fill_holes(tone)
+    return tone / np.float32(255) if tone.dtype == np.uint8 else fill_holes(tone) ** np.float32(1 / DISPLAY_GAMMA)
+
+
+def _mobility_after(change: np.ndarray, error: float, plan: Plan, team: Team) -> np.ndarray:
+    changed = np.zeros(change.shape[plan.in_colour :], bool)
+    for channel in change if plan.in_colour else [change]:
+        drift = Filter(plan.options.eye)(np.ascontiguousarray(channel), plan.options.boundary, team)
+        changed |= ndimage.gaussian_filter(drift**2, DETAIL_SIGMA) > (DETAIL_TOLERANCE * error) ** 2
+        changed |= np.abs(ndimage.gaussian_filter(drift, TONE_SIGMA)) > TONE_TOLERANCE * error
+    distance = ndimage.distance_transform_edt(~changed) if changed.any() else np.full(changed.shape, np.inf)
+    return mobility_at(distance, plan)
+
+
+def _eye_reach(plan: Plan) -> int:
+    return max(6, plan.engine.reach)

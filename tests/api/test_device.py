@@ -1,0 +1,136 @@
+"""The options of a device, as ``anneal``, ``dither`` and ``diffuse`` take them: on planes, stacks and dask arrays."""
+
+import dask.array as da
+import numpy as np
+import pytest
+from skimage import data
+
+import napari_halftone_sm as ht
+from napari_halftone_sm.api.device import CLASHES
+
+TONES = (0, 0.12, 0.47, 1)
+RESPONSE = (np.linspace(0, 1, 17), np.linspace(0, 1, 17) ** 2)
+
+
+def annealed(image, **options):
+    return ht.anneal(image, quality="draft", **options).halftone
+
+
+METHODS = [annealed, ht.dither, ht.diffuse]
+
+
+@pytest.fixture(scope="module")
+def colours():
+    return data.astronaut()[40:200:2, 150:350:2]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("levels", [TONES, (0.1, 0.8)])
+def test_uneven_levels_mix_to_the_tone_or_the_nearest_that_they_can(method, levels):
+    grays = np.array([0, 0.03, 0.12, 0.3, 0.9, 1])
+    shown = np.take(levels, method(grays[:, None, None] * np.ones((96, 96)), levels=levels))
+    np.testing.assert_allclose(shown.mean((1, 2)), grays.clip(levels[0], levels[-1]), atol=0.006)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_response_is_undone(method):
+    grays = np.array([0, 0.09, 0.25, 0.64, 1])
+    dots = method(grays[:, None, None] * np.ones((96, 96)), response=RESPONSE)
+    np.testing.assert_allclose(dots.mean((1, 2)), np.sqrt(grays), atol=0.012)
+
+
+def test_what_is_recognized_has_been_through_the_response():
+    result = ht.anneal(np.full((64, 64), 0.25), response=RESPONSE, quality="draft")
+    assert result.recognized.mean() == pytest.approx(0.25, abs=0.01)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"palette": "spectra-6"},
+        {"palette": "cga", "gamut": "clip"},
+        {"levels": TONES, "response": RESPONSE},
+        {"dot_radius": 0.8},
+    ],
+)
+def test_a_stack_and_a_dask_array_give_each_plane_its_own_result(method, options, colours):
+    stack = np.stack([colours, colours[::-1]])
+    planes = [method(plane, **options) for plane in stack]
+    np.testing.assert_array_equal(method(stack, **options), planes)
+    lazy = method(da.from_array(stack, (2, *[-1 if method is annealed else 37] * 2, 1)), **options)
+    assert isinstance(lazy, da.Array) and lazy.dtype == planes[0].dtype
+    np.testing.assert_array_equal(lazy, planes)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("wrap", [np.asarray, da.asarray])
+def test_a_palette_takes_gray_floats_leading_colour_and_transparency(method, wrap):
+    inks, options = np.array([0, 1, 0]), {"palette": ["#000", "#fff", "#f00"]}
+    half_light = np.full((48, 48), 188, np.uint8)
+    for image, axis in ((half_light, None), (half_light / 255, None), (np.stack([half_light] * 3), 0)):
+        dots = np.asarray(method(wrap(image), channel_axis=axis, **options))
+        assert (dots < 2).all() and inks[dots].mean() == pytest.approx(0.5, abs=0.02)
+    assert (np.asarray(method(wrap(np.zeros((8, 8, 4), np.uint8)), **options)) == 1).all()
+
+
+@pytest.mark.parametrize("options", [{"palette": "pico-8"}, {"dot_radius": 0.8}])
+def test_chunks_leave_no_seams_for_any_engine(options):
+    image = data.astronaut()[:256, 100:356]
+    whole, chunked = (
+        ht.anneal(each, quality="draft", **options) for each in (image, da.from_array(image, (128, 128, 3)))
+    )
+    near = np.abs(np.arange(256) - 127.5) < 3
+    on_seams = near | near[:, None]
+    target = ht.anneal(image, quality="standard", **options).recognized
+    errors = [np.mean((np.asarray(each.recognized) - target)[on_seams] ** 2) for each in (whole, chunked)]
+    assert errors[1] < 1.25 * errors[0]
+    assert float(chunked.rms_error) == pytest.approx(whole.rms_error, rel=0.03)
+
+
+@pytest.mark.parametrize("options", [{"palette": "spectra-6"}, {"dot_radius": 0.8}, {"levels": TONES}])
+def test_a_steady_film_keeps_its_dots_where_the_scene_stands_still(options, colours):
+    film = np.stack([colours] * 2)
+    film[1, :12, :12] = 255
+    before, after = annealed(film, steady=True, **options)
+    assert (before[50:] == after[50:]).all() and (after[2:10, 2:10] == after[5, 5]).all()
+
+
+def test_a_result_of_inks_or_levels_is_an_image_as_it_looks(colours):
+    inked, levelled = (ht.anneal(colours, passes=16, **each) for each in ({"palette": "cga"}, {"levels": TONES}))
+    assert inked.mask is None and inked.recognized.shape == colours.shape
+    np.testing.assert_array_equal(ht.to_gray(inked), ht.to_gray(inked.palette.colours[inked.halftone]))
+    np.testing.assert_allclose(ht.to_gray(levelled), np.take(TONES, levelled.halftone))
+
+
+IN_USE = {
+    "palette": "cga",
+    "levels": 3,
+    "gray_levels": 16,
+    "per_channel": True,
+    "dot_radius": 0.8,
+    "dot_table": np.linspace(1, 0, 512),
+    "response": RESPONSE,
+    "cluster": 4,
+    "frames": 3,
+    "grid": "diamond",
+    "beta": 1,
+    "steady": True,
+    "vary_planes": True,
+    "start": np.eye(8, dtype=bool),
+}
+
+
+@pytest.mark.parametrize(("name", "rival"), [(name, rival) for name in CLASHES for rival in CLASHES[name]])
+def test_options_that_do_not_combine_are_both_named(name, rival):
+    with pytest.raises(ValueError, match=f"{name} does not combine with {rival}"):
+        ht.anneal(np.zeros((8, 8, 3)), **{name: IN_USE[name], rival: IN_USE[rival]})
+
+
+@pytest.mark.parametrize(
+    ("levels", "cause"),
+    [((0, 0.5, 0.4), "must rise"), ((0, 128, 255), "at most 1"), ((0.5,), "2 to 256"), (1, "from 2")],
+)
+def test_bad_levels_name_their_cause(levels, cause):
+    with pytest.raises(ValueError, match=cause):
+        ht.dither(np.zeros((2, 2)), levels=levels)
