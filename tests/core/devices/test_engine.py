@@ -124,16 +124,28 @@ def test_a_wrapped_print_has_no_seam():
     assert (error[30:34].mean() + error[:, 30:34].mean()) / 2 < 1.5 * error.mean()
 
 
-def test_a_region_and_sharpen_lower_their_own_errors(photo):
-    tone, region = ht.to_gray(photo), np.zeros(photo.shape, bool)
-    region[40:80, 50:60] = True
+def error_of(judge, tone, halftone):
     with Team(1) as team:
-        plain = dots(tone, 0.8)
-        for judge, inside, halftone in [
-            (engine(0.8), region, dots(tone, 0.8, region=region)),
-            (engine(0.8, sharpen=True), ..., dots(tone, 0.8, sharpen=True)),
-        ]:
-            assert judge.errors(tone, halftone, team)[inside].mean() < judge.errors(tone, plain, team)[inside].mean()
+        return judge.errors(np.float32(tone), halftone, team)
+
+
+def test_only_the_dots_that_reach_a_region_are_searched(camera):
+    tone, region = ht.to_gray(camera[96:224, 160:320]), np.zeros((128, 160), bool)
+    region[:, :60] = True
+    rough = np.zeros_like(region)
+    rough[::2, ::2] = True
+    mobility = np.full(tone.shape, 0.99, np.float32)
+    within = dots(tone, 0.8, region=region, earlier=rough, mobility=mobility)
+    assert np.array_equal(within[:, 70:] | (tone[:, 70:] == 1), rough[:, 70:] | (tone[:, 70:] == 1))
+    within, everywhere = (dots(tone, 0.8, region=each) for each in (region, None))
+    errors = [error_of(engine(0.8), tone, each)[region].mean() for each in (within, everywhere)]
+    assert errors[0] < 1.05 * errors[1]
+
+
+def test_sharpen_brings_the_seen_print_nearer_the_image(photo):
+    tone, judge = ht.to_gray(photo), engine(0.8, sharpen=True)
+    sharp, plain = (error_of(judge, tone, dots(tone, 0.8, sharpen=each)).mean() for each in (True, False))
+    assert sharp < 0.8 * plain
 
 
 @pytest.mark.parametrize("device", [(0.8, None), (None, 4)])
