@@ -13,6 +13,9 @@ contributions:
     - id: napari-halftone-sm.restore
       title: Restore gray from a halftone
       python_name: napari_halftone_sm.plugin.widgets.restore:RestoreWidget
+    - id: napari-halftone-sm.descreen
+      title: Descreen a scan of print
+      python_name: napari_halftone_sm.plugin.widgets.descreen:DescreenWidget
     - id: napari-halftone-sm.spectrum
       title: Halftone spectrum
       python_name: napari_halftone_sm.plugin.widgets.spectrum:SpectrumWidget
@@ -40,6 +43,9 @@ contributions:
     - id: napari-halftone-sm.zone_plate
       title: Zone plate
       python_name: napari_halftone_sm.plugin.samples:zone_plate
+    - id: napari-halftone-sm.scan
+      title: Scanned print (simulated)
+      python_name: napari_halftone_sm.plugin.samples:scan
     - id: napari-halftone-sm.get_reader
       title: Read Netpbm
       python_name: napari_halftone_sm.plugin.actions.opening:get_reader
@@ -50,6 +56,7 @@ contributions:
     - {command: napari-halftone-sm.anneal, display_name: Anneal}
     - {command: napari-halftone-sm.dither, display_name: Dither}
     - {command: napari-halftone-sm.restore, display_name: Restore}
+    - {command: napari-halftone-sm.descreen, display_name: Descreen}
     - {command: napari-halftone-sm.spectrum, display_name: Spectrum}
     - {command: napari-halftone-sm.compare, display_name: Compare}
     - {command: napari-halftone-sm.theory, display_name: Theory}
@@ -59,6 +66,7 @@ contributions:
       - command: napari-halftone-sm.anneal
       - command: napari-halftone-sm.dither
       - command: napari-halftone-sm.restore
+      - command: napari-halftone-sm.descreen
     napari/layers/measure:
       - command: napari-halftone-sm.spectrum
       - command: napari-halftone-sm.compare
@@ -72,6 +80,7 @@ contributions:
     - {command: napari-halftone-sm.ramp, key: ramp, display_name: Ramp}
     - {command: napari-halftone-sm.patches, key: patches, display_name: Flat patches}
     - {command: napari-halftone-sm.zone_plate, key: zone_plate, display_name: Zone plate}
+    - {command: napari-halftone-sm.scan, key: scan, display_name: Scanned print (simulated)}
   readers:
     # Only a suffix that napari lacks: a second reader for *.tif would make viewer.open ask which to use.
     - command: napari-halftone-sm.get_reader

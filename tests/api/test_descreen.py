@@ -97,6 +97,13 @@ def test_only_the_screened_parts_of_a_page_change(tone):
     assert np.array_equal(result.image[result.where == 0], ht.to_gray(scan)[result.where == 0])
 
 
+def test_pictures_that_touch_keep_each_its_own_screen(tone):
+    result = ht.descreen(scanned(np.hstack([printed(tone, 6, 45), printed(tone, 4.3, 15)])))
+    alone = ht.descreen(scanned(printed(tone, 4.3, 15))).image
+    errors = [(image - on_paper(tone))[:, 4:68] for image in (result.image[:, 256:], alone)]
+    assert psnr(errors[0]) > psnr(errors[1]) - 1
+
+
 @pytest.mark.parametrize("shape", [(128, 160), (1, 1), (3, 200), (9, 9)])
 def test_without_a_screen_it_says_so_and_changes_nothing(camera, shape):
     picture = camera[: shape[0], : shape[1]]

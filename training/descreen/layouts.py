@@ -31,7 +31,7 @@ def draw_layout(
         knocked_out = random.random() < 0.35
         coverages = [coverage * (1 - lettering) for coverage in coverages]
         unscreened = unscreened if knocked_out else 1 - lettering
-    if random.random() < 0.3:
+    if random.random() < 0.33:
         inside = _frame(side, fine, random)
         coverages = [coverage * inside for coverage in coverages]
         unscreened = np.where(inside, unscreened, _surround(pictures, inside, fine * period, random))
@@ -85,9 +85,9 @@ def _frame(side: int, fine: int, random: np.random.Generator) -> np.ndarray:
 
 def _surround(pictures: list, inside: np.ndarray, period: float, random: np.random.Generator) -> np.ndarray:
     side, kind = len(inside), random.random()
-    if kind < 0.2:
+    if kind < 0.27:
         return _picture(pictures, random.uniform(1, 2), side, random)
-    if kind < 0.32:
+    if kind < 0.36:
         return (_picture(pictures, 1, side, random) > random.uniform(0.3, 0.6)).astype(np.float32)
     lettering = _type(side, period, random) * (kind < 0.93)
     return lettering if random.random() < 0.15 else 1 - lettering
@@ -96,7 +96,7 @@ def _surround(pictures: list, inside: np.ndarray, period: float, random: np.rand
 def _type(side: int, period: float, random: np.random.Generator) -> np.ndarray:
     """Return 1 on lines of type, from captions to headlines, and on a few rules."""
     canvas = Image.new("L", (side, side))
-    pen, size = ImageDraw.Draw(canvas), period * np.exp(random.uniform(np.log(5), np.log(28)))
+    pen, size = ImageDraw.Draw(canvas), period * np.exp(random.uniform(np.log(3), np.log(24)))
     font, weight = ImageFont.load_default(size), int(size * random.choice([0, 0, 0.015, 0.04]))
     for top in np.arange(-random.uniform(0, size), side, size * random.uniform(1, 1.7)):
         line = "".join(random.choice(LETTERS, int(2.5 * side / size) + 2))

@@ -16,7 +16,7 @@ from ..core.descreen.removal import LONGEST_PERIOD, SHORTEST_PERIOD, Removal
 from ..core.descreen.survey import screens_among
 from ..core.progress import Progress, Report, part_of, silent
 from .declarations import Option, declared
-from .options import Axis, InRange
+from .options import Axis, Gamma, InRange, Invert
 
 SCREEN = "Screen"
 USUAL_ANGLE = 45.0
@@ -97,6 +97,8 @@ def descreen(
     ] = None,
     progress: Report | None = None,
     in_range: InRange = None,
+    gamma: Gamma = 1.0,
+    invert: Invert = False,
     channel_axis: Axis = "auto",
 ) -> Descreened:
     """Find the halftone screens in a scan of print, and remove them and their moire wherever they are.
@@ -131,7 +133,9 @@ def descreen(
     """
     resolution = _resolution(getattr(scan, "dpi", None) if dpi is None else dpi)
     given = _given_waves(period, lpi, angle, resolution)
-    stack = Stack(scan, "scan", in_range=in_range, channel_axis=channel_axis, per_channel=True)
+    stack = Stack(
+        scan, "scan", in_range=in_range, gamma=gamma, invert=invert, channel_axis=channel_axis, per_channel=True
+    )
     stack.expect_dots()
     pages, report = pages_of(stack), progress or silent
     if not stack.is_lazy:

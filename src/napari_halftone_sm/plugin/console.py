@@ -21,6 +21,7 @@ ACTIONS = {
     "dither": Action("halftoning"),
     "diffuse": Action("halftoning"),
     "restore": Action("restoring", takes_indices=True),
+    "descreen": Action("descreen"),
     "fit": Action("fitting"),
     "corrected_eye": Action("optics"),
     "spectrum": Action("spectra", takes_one_plane=True),
@@ -66,8 +67,8 @@ def run(
 
         - ``values``: "as shown", or "as they are" to leave contrast limits, gamma and colormap out of account.
         - ``shape``, ``mode``, ``dpi`` and ``background``: for the halftoning actions, an output size as for ``fit``.
-        - ``also``: more layers, from "mask" and "recognized" (anneal), "mask" (dither), "std" (restore) and "error"
-          (score).
+        - ``also``: more layers, from "mask" and "recognized" (anneal), "mask" (dither), "std" (restore), "where"
+          (descreen) and "error" (score).
         - ``original``: for "restore", a layer to score against.
         - ``rectangle``: for "spectrum", a Shapes layer.
         - ``layers``: for "score", the layers to score. Each gets its figures in ``metadata["scores"]``.

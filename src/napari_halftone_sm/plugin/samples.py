@@ -37,3 +37,23 @@ def zone_plate() -> LayerData:
     y, x = np.ogrid[-SIDE // 2 : SIDE // 2, -SIDE // 2 : SIDE // 2]
     tone = 0.5 + 0.5 * np.cos(np.pi * (x**2 + y**2) / SIDE)
     return [(tone.astype(np.float32), {"name": "zone plate", "contrast_limits": (0, 1)})]
+
+
+def scan() -> LayerData:
+    """A page at 600 dpi: a picture in four inks at 133 lpi, one in black at 100 lpi, and a caption."""
+    from PIL import Image, ImageDraw
+    from skimage import data
+
+    from ..core.descreen.simulation import PROCESS_ANGLES, overprinted, printed, scanned, separated
+
+    def enlarged(picture: np.ndarray) -> np.ndarray:
+        return np.asarray(Image.fromarray(picture).resize((400, 400), Image.Resampling.BICUBIC)) / 255
+
+    paper = Image.new("RGB", (860, 520), "white")
+    caption = "Left: four inks at 133 lines per inch. Right: black ink at 100.\nThis caption has no screen."
+    ImageDraw.Draw(paper).multiline_text((20, 436), caption, "black", font_size=28)
+    page = np.asarray(paper) / 255
+    plates = zip(separated(enlarged(data.chelsea()[60:290, 130:360])), PROCESS_ANGLES, strict=True)
+    page[20:420, 20:420] = overprinted([printed(bare, 600 / 133, angle) for bare, angle in plates])
+    page[20:420, 440:840] = printed(enlarged(data.camera()[60:240, 160:340]), 600 / 100, 45, "chain")[..., None]
+    return [(scanned(page), {"name": "scan", "metadata": {"dpi": (600.0, 600.0)}})]

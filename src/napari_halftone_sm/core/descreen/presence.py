@@ -23,13 +23,14 @@ class Presence:
         self._grid, self.screens = Grid(tone.shape[1:], sigma), screens
         fine = [fine_part(channel, period) for channel in tone]
         variance = np.array([self._grid.mean(np.square(channel)) for channel in fine]) + LEAST_AMPLITUDE**2
-        seen = []
+        seen, self._power = [], np.zeros_like(variance[0])
         for waves in screens:
             amplitudes = np.abs([[self._grid.amplitude(channel, wave) for channel in fine] for wave in waves])
             # An edge or a rule has only one of a pair of waves, so the weaker counts for most.
             power = amplitudes.min(0) ** 1.5 * amplitudes.max(0) ** 0.5
             evidence = np.pi * sigma**2 * power / variance * (power > LEAST_AMPLITUDE**2)
             seen.append((evidence > LEAST_EVIDENCE[len(waves)]).any(0))
+            self._power += len(waves) * power.mean(0)
         self._seen = np.array(seen)
 
     def screens_within(self, box: tuple[slice, ...]) -> list[Waves]:
@@ -37,9 +38,13 @@ class Presence:
         nodes = [slice(max(0, part.start // step - SPREAD), part.stop // step + SPREAD + 2) for part in box]
         return [waves for waves, seen in zip(self.screens, self._seen, strict=True) if seen[*nodes].any()]
 
-    def zone(self) -> np.ndarray:
-        """Return 1 where a screen may be, falling to 0 where none is near."""
+    def amplitude(self) -> np.ndarray:
+        """Return the strength of the screens' waves at each pixel, in tone."""
+        return self._grid.spread(np.sqrt(self._power))
+
+    def zone(self) -> np.ndarray | None:
+        """Return 1 where a screen may be, falling to 0 where none is near; or None if that is everywhere."""
         seen = self._seen.any(0)
         if not seen.any():
-            return self._grid.spread(seen)
+            return None
         return self._grid.spread(np.clip(SPREAD + 1 - ndimage.distance_transform_edt(~seen), 0, 1))

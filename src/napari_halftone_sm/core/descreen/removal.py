@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import ndimage
 
 from ..restore.network import GRID, run_layers, shipped_weights
 from ..tone import fill_holes
@@ -20,6 +21,7 @@ SHORTEST_PERIOD, LONGEST_PERIOD = 1.5, 32
 CONTEXT = 84  # reduced pixels around a tile that bear on where its screens are
 MARGIN = 40  # and those around a screened area that the network sees
 CORRECTION_SCALE, LABEL_SCALE = 0.1, 4.0
+SUREST = 4.0  # log odds. Beyond this, a pixel would outvote too many of its neighbours.
 SMOOTHING = 0.6  # the Gaussian that strength 2 adds, in periods
 
 Box = tuple[slice, ...]
@@ -43,46 +45,52 @@ class Removal:
         if len(tone) > 1 and (tone == tone[0]).all():
             image, where = self.run(tone[:1], tile)
             return np.repeat(image, len(tone), 0), where
-        scan = tone[:, *tile]
-        image, where = scan.copy(), np.zeros(scan.shape[1:], np.float32)
+        image, claims = tone[:, *tile].copy(), []
         for family in _families(self.screens):
             factor = _reduction(family)
             context = grown(tile, CONTEXT * factor, tone.shape[1:])
-            found = self._estimate(fill_holes(tone[:, *context]), within(tile, context), family, factor)
-            if found is not None:
-                box, estimate, screened = found
-                screened = np.minimum(screened, 1 - where[box])  # a stronger screen keeps what it has claimed
-                image[:, *box] += min(1, self.strength) * screened * (estimate - scan[:, *box])
-                where[box] += screened
-        return np.clip(image, 0, 1, out=image), np.minimum(where, 1, out=where)
+            if claim := self._claim(fill_holes(tone[:, *context]), within(tile, context), family, factor):
+                claims.append(claim)
+        # The network tells dots from type, but not one screen from its neighbour. The stronger waves settle that.
+        where, total = np.zeros((2, *image.shape[1:]), np.float32)
+        for claim in claims:
+            where[claim.box] = np.maximum(where[claim.box], claim.screened)
+            total[claim.box] += claim.weight
+        for box, estimate, _, weight in claims:
+            share = np.divide(weight, total[box], out=np.zeros_like(weight), where=weight > 0)
+            image[:, *box] += min(1, self.strength) * where[box] * share * (estimate - tone[:, *tile][:, *box])
+        return np.clip(image, 0, 1, out=image), where
 
-    def _estimate(
-        self, tone: np.ndarray, tile: Box, family: list[Waves], factor: int
-    ) -> tuple[Box, np.ndarray, np.ndarray] | None:
-        """Return the part of the tile that these screens may cover, its continuous tone, and where they do."""
+    def _claim(self, tone: np.ndarray, tile: Box, family: list[Waves], factor: int) -> "Claim | None":
         small, screens = _reduced(tone, factor), [waves * factor for waves in family]
-        inner = tuple(slice(part.start // factor, -(-part.stop // factor)) for part in tile)
-        if self.everywhere:
-            zone, box = np.ones(small.shape[1:], np.float32), inner
-        else:
-            presence = Presence(small, screens)
-            zone = presence.zone()
-            if not zone[inner].any():
+        box = tuple(slice(part.start // factor, -(-part.stop // factor)) for part in tile)
+        presence = Presence(small, screens)
+        if not self.everywhere:
+            if (zone := presence.zone()) is None or not zone[box].any():
                 return None
-            box = _shifted(ndimage.find_objects((zone[inner] > 0).view(np.uint8))[0], [part.start for part in inner])
+            box = _shifted(ndimage.find_objects((zone[box] > 0).view(np.uint8))[0], [part.start for part in box])
             screens = presence.screens_within(box)
-        shown = grown(box, MARGIN, small.shape[1:])
+        shown, period = grown(box, MARGIN, small.shape[1:]), period_of(screens[0])
         estimates, odds = np.array([_through_network(channel[shown], screens) for channel in small]).swapaxes(0, 1)
-        screened = zone[shown] if self.everywhere else zone[shown] * _decided(odds.max(0))
+        screened = np.ones_like(odds[0]) if self.everywhere else zone[shown] * _decided(odds, period)
         if len(estimates) == 3:
-            estimates = steadied(estimates, period_of(screens[0]))
+            estimates = steadied(estimates, period)
         if self.strength > 1:
-            sigma = SMOOTHING * (self.strength - 1) ** 0.5 * period_of(screens[0])
-            estimates = ndimage.gaussian_filter(estimates, sigma, axes=(1, 2))
+            estimates = ndimage.gaussian_filter(estimates, SMOOTHING * (self.strength - 1) ** 0.5 * period, axes=(1, 2))
         whole = tuple(slice(a.start * factor, min(a.stop * factor, b.stop)) for a, b in zip(box, tile, strict=True))
         kept = _shifted(whole, [-part.start * factor for part in shown])
+        weight = screened * np.square(np.square(presence.amplitude()[shown] + 1e-4))
         estimates = np.array([_enlarged(channel, factor, 3)[kept] for channel in estimates])
-        return within(whole, tile), estimates, _enlarged(screened, factor, 1)[kept]
+        return Claim(within(whole, tile), estimates, *(_enlarged(each, factor, 1)[kept] for each in (screened, weight)))
+
+
+class Claim(NamedTuple):
+    """What the screens of one period make of the part of a tile that they may cover."""
+
+    box: Box
+    estimate: np.ndarray  # the continuous tone
+    screened: np.ndarray
+    weight: np.ndarray  # against the claims of other screens
 
 
 def tile_spans(length: int) -> list[slice]:
@@ -101,9 +109,10 @@ def _through_network(tone: np.ndarray, screens: Sequence[Waves]) -> tuple[np.nda
     return smooth + CORRECTION_SCALE * outputs[..., 0], LABEL_SCALE * outputs[..., 1]
 
 
-def _decided(odds: np.ndarray) -> np.ndarray:
-    """Turn log odds into a share that is exactly 0 or 1 nearly everywhere, since a tenth of a screen still shows."""
-    return np.clip(3 * special.expit(ndimage.uniform_filter(odds, 3)) - 0.8, 0, 1)
+def _decided(odds: np.ndarray, period: float) -> np.ndarray:
+    """Turn the channels' log odds into a share that is 0 or 1 nearly everywhere: a tenth of a screen still shows."""
+    joint = np.clip((odds.max(0) + odds.mean(0)) / 2, -SUREST, SUREST)
+    return np.clip(0.5 + ndimage.uniform_filter(joint, 2 * round(period) + 1), 0, 1)
 
 
 def _families(screens: Sequence[Waves]) -> list[list[Waves]]:
