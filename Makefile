@@ -24,6 +24,7 @@ check-install: $(READY)
 pictures: $(READY)
 	@scripts/system-packages
 	$(BIN)/python docs/reproduce_paper.py
+	$(BIN)/python docs/draw_scans.py
 	xvfb-run -a -s "-screen 0 1366x768x24" $(BIN)/python docs/take_screenshots.py
 
 $(READY): pyproject.toml

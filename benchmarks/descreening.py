@@ -76,10 +76,10 @@ def measure(period: float, angle: float, spot: str, kind: str) -> list[str]:
 
 
 def page() -> None:
-    """Descreen an A4 colour page at 600 dpi, of which a band of 960 rows is pictures."""
+    """Descreen an A4 colour page at 600 dpi, with a band of pictures at its foot, where memory is at its fullest."""
     picture, _ = scan_and_truth("chelsea", *CASES["Four inks"])
     scan = np.full((*A4, 3), 240, np.uint8)
-    scan[1000:1960, 80:4880] = np.tile(picture, (2, 10, 1))
+    scan[-1000:-40, 80:4880] = np.tile(picture, (2, 10, 1))
     started = time.process_time()
     result = ht.descreen(scan)
     seconds, peak = time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # KiB on Linux

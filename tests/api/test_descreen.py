@@ -160,6 +160,7 @@ def test_each_page_of_a_stack_has_its_own_screens(tone, scan, result):
 def test_tiles_do_not_show_and_chunks_change_nothing(tone, period, monkeypatch):
     scan = scanned(printed(np.pad(tone, ((0, 0), (0, 171)), "reflect"), period, 30))
     whole = ht.descreen(scan)
+    monkeypatch.setattr(removal, "LONGEST_UNCUT", 0)
     monkeypatch.setattr(removal, "TILE", 384)
     tiled, lazy = ht.descreen(scan), ht.descreen(dask.array.from_array(scan, (100, 77)))
     assert psnr(tiled.image - whole.image) > 45

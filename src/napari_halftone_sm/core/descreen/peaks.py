@@ -20,6 +20,7 @@ LEAST_AMPLITUDE = 0.0025  # in tone
 LEAST_LINES_POWER = 0.01**2
 LEAST_SHARPNESS = 9.0  # a peak's power over that of the ring around it
 MOST_PEAKS = 40
+FAINTEST = 0.05  # of the amplitude of the block's strongest peak
 ENERGY_PER_VARIANCE = 4.5  # the window spreads a squared amplitude, which is twice the variance, over 2.25 bins
 SQUARE_TOLERANCE = 0.025  # of the frequency: how far a scanner may stretch or shear a screen
 _TURNS = np.arange(20) * np.pi / 10
@@ -98,6 +99,8 @@ class _Spectrum:
         sharpness = power[tuple(bins)] / self.at(bins, RING).mean(1)
         order = np.argsort(-power[tuple(bins)])
         order = order[sharpness[order] > LEAST_SHARPNESS][:MOST_PEAKS]
+        heights = power[tuple(bins[:, order])]
+        order = order[heights > FAINTEST**2 * heights.max(initial=0)]
         around = self.at(bins[:, order], DISC).reshape(-1, 5, 5)
         is_top = around[:, 2, 2] >= around[:, 1:4, 1:4].max((1, 2))
         order, around = order[is_top], around[is_top]

@@ -15,7 +15,9 @@ from .lattice import Waves, period_of
 from .presence import Presence
 from .survey import are_alike
 
-TILE, TILE_STEP = 768, 12  # tiles start on multiples of every reduction
+TILE = 576  # small enough that the work on one adds little to a large page's own memory
+LONGEST_UNCUT = 768
+TILE_STEP = 12  # a multiple of every reduction
 LONGEST_LEARNED = 8.2  # the network knows periods up to this. A coarser screen is reduced first.
 SHORTEST_PERIOD, LONGEST_PERIOD = 1.5, 32
 CONTEXT = 84  # reduced pixels around a tile that bear on where its screens are
@@ -95,7 +97,7 @@ class Claim(NamedTuple):
 
 def tile_spans(length: int) -> list[slice]:
     """Cut an axis into tiles of about equal size, each longer than any ``reach`` unless it is the only one."""
-    count = -(-length // TILE)
+    count = 1 if length <= LONGEST_UNCUT else -(-length // TILE)
     starts = [length * number // count // TILE_STEP * TILE_STEP for number in range(count)]
     return list(map(slice, starts, [*starts[1:], length]))
 
