@@ -82,9 +82,9 @@ contributions:
     - {command: napari-halftone-sm.zone_plate, key: zone_plate, display_name: Zone plate}
     - {command: napari-halftone-sm.scan, key: scan, display_name: Scanned print (simulated)}
   readers:
-    # Only a suffix that napari lacks: a second reader for *.tif would make viewer.open ask which to use.
+    # Only suffixes that napari lacks: a second reader for *.tif would make viewer.open ask which to use.
     - command: napari-halftone-sm.get_reader
-      filename_patterns: ["*.pnm"]
+      filename_patterns: ["*.pnm", "*.pam"]
       accepts_directories: false
   writers:
     # napari prefers the writer that names the fewest kinds of layer. Naming "graph", a kind that it does not have,
@@ -92,4 +92,4 @@ contributions:
     - command: napari-halftone-sm.write_image
       display_name: Halftone
       layer_types: [image, "graph?"]
-      filename_extensions: [.tif, .tiff, .png, .bmp, .pbm]
+      filename_extensions: [.tif, .tiff, .png, .bmp, .gif, .pbm, .pgm, .ppm]

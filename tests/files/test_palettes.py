@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImagePalette
@@ -118,3 +119,14 @@ def test_a_photograph_is_no_swatch(random):
 def test_a_misspelled_name():
     with pytest.raises(ValueError, match="Did you mean 'spectra-6'"):
         ht.palette("spektra6")
+
+
+@pytest.mark.parametrize("is_lazy", [False, True])
+def test_inks_are_chosen_from_all_through_a_stack_with_transparency_over_white(is_lazy):
+    stack = np.tile(np.uint8([[*SEEN[0], 255], [9, 9, 9, 0], [*SEEN[2], 255]])[:, None, None], (1, 5, 6, 1))
+    chosen = ht.palette(da.from_array(stack, 2) if is_lazy else stack, count=3)
+    assert sorted(chosen.colours.tolist()) == sorted(SEEN)
+
+
+def test_inks_for_a_gray_picture_on_its_own_scale():
+    assert ht.palette(np.array([[0, 4095]]), count=2, in_range=(0, 4095)).names == ("#000000", "#ffffff")

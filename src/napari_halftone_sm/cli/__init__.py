@@ -2,14 +2,15 @@
 
 import typer
 
-from . import anneal, calibrate, chart, descreen, dither, fit, restore, simulate, spectrum
+from . import anneal, calibrate, chart, descreen, dither, fit, pack, palette, restore, simulate, spectrum
 from .commands import application
 
 COMMANDS = {
     each.COMMAND.name: each.COMMAND for each in (anneal, dither, restore, descreen, spectrum, fit, simulate, calibrate)
 }
 app = application(COMMANDS.values())
-chart.add_to(app)
+for module in (chart, palette, pack):
+    module.add_to(app)
 
 
 def main() -> None:

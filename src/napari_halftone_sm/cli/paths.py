@@ -16,9 +16,7 @@ Typed = str | os.PathLike[str]
 
 def pairs(inputs: Sequence[Typed], output: Typed, format: str, suffixes: Sequence[str]) -> list[tuple[Path, Path]]:
     """Pair each source with its output."""
-    sources = [source for typed in inputs for path in _matches(typed) for source in _files(path)]
-    if sources.count(STANDARD) > 1:
-        raise ValueError("Standard input can be read only once: give - once.")
+    sources = sources_of(inputs)
     suffix = checks.one_of("--format", "." + format.lower().lstrip("."), suffixes)
     if _is_folder(output):
         return [(each, Path(output, ("stdin" if each == STANDARD else each.stem) + suffix)) for each in sources]
@@ -33,6 +31,13 @@ def pairs(inputs: Sequence[Typed], output: Typed, format: str, suffixes: Sequenc
             f"The suffix of {output} must be one of {', '.join(suffixes)}. If it is a folder, end it with a slash."
         )
     return [(sources[0], Path(output))]
+
+
+def sources_of(inputs: Sequence[Typed]) -> list[Path]:
+    sources = [source for typed in inputs for path in _matches(typed) for source in _files(path)]
+    if sources.count(STANDARD) > 1:
+        raise ValueError("Standard input can be read only once: give - once.")
+    return sources
 
 
 def shown(path: Path) -> str:

@@ -31,7 +31,7 @@ def as_recorded(picture: Picture, notes: Notes, holds_indices: bool = False) -> 
         data = data if holds_indices else _indices(data, channel_axis is not None, layout)
         if data is None:
             return picture
-        data = data.astype(bool) if len(layout.levels or ()) == 2 else data
+        data = data.astype(bool if len(layout.levels or ()) == 2 else np.uint8, copy=False)
         channel_axis = None if layout.palette is not None else channel_axis
     if layout.channels == 1 and channel_axis is None:
         data, channel_axis = data[..., None], -1

@@ -27,6 +27,9 @@ ACTIONS = {
     "spectrum": Action("spectra", takes_one_plane=True),
     "score": Action("scoring", takes_one_plane=True),
     "compare": Action("scoring", takes_one_plane=True),
+    "palette": Action("choosing"),
+    "pack_planes": Action("packing", takes_indices=True),
+    "unpack_planes": Action("packing"),
     "open": Action("opening", takes_layer=False),
 }
 

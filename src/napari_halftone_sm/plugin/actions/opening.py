@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ...arrays.sources import is_lazy
 from ...core.cautions import warn
 from ...core.progress import Progress, Report, silent
 from ...files.picture import Picture
-from ...files.record import KEY, recorded_levels
+from ...files.record import KEY
 from ..layers.inks import Inks
 from ..layers.outputs import Outcome, Output, finished
 from ..layers.values import GUESSED_LIMITS
@@ -28,22 +29,27 @@ def open_file(_viewer: Any, path: str | os.PathLike[str], **options: Any) -> Wor
         picture = read(path, **options)
         record, has_colour, inks = dict(picture.record or {}), picture.channel_axis is not None, _inks(picture)
         ndim = picture.data.ndim - has_colour
-        order, translate = _as_it_lay(record.pop(LAYER_NOTE, None), ndim)
+        order, transforms = _as_it_lay(record.pop(LAYER_NOTE, None), ndim)
         data, axes = picture.data.transpose(*np.argsort(order), *[ndim] * has_colour), tuple(order[-2:])
         limits = _limits(data) if inks is None else (0, inks.count - 1)
         metadata: dict[str, Any] = {"dpi": picture.dpi} | ({KEY: record | {"axes": axes}} if record else {})
         if is_lazy(data) and inks is None and data.dtype != np.uint8:
             metadata[GUESSED_LIMITS] = limits
-        along_axes = {"scale": picture.scale, "units": _known(picture.units), "axis_labels": picture.axis_names}
         settings = {"name": Path(path).stem, "rgb": has_colour, "contrast_limits": limits, "metadata": metadata}
-        for name, values in (along_axes | {"translate": translate}).items():
+        names = picture.axis_names and [name or str(order[at] - ndim) for at, name in enumerate(picture.axis_names)]
+        for name, values in {"scale": picture.scale, "units": _known(picture.units), "axis_labels": names}.items():
             if values is not None:
                 settings[name] = tuple(values[at] for at in np.argsort(order))
-        return Outcome(
-            [finished(Output(None, "open", "image", data, settings), axes, inks)], f"Opened {Path(path).name}."
-        )
+        output = finished(Output(None, "open", "image", data, settings | transforms), axes, inks)
+        return Outcome([output], f"Opened {Path(path).name}.", arrange=partial(_face, order))
 
     return work
+
+
+def _face(order: list[int], viewer: Any, _outputs: Any, layers: list[Any]) -> None:
+    """Show the picture's own two axes, unless that would turn the view of other layers."""
+    if len(viewer.layers) == len(layers) and order[-2:] != [len(order) - 2, len(order) - 1]:
+        viewer.dims.order = (*sorted(order[:-2]), *order[-2:])
 
 
 def _inks(picture: Picture) -> Inks | None:
@@ -51,21 +57,31 @@ def _inks(picture: Picture) -> Inks | None:
         return Inks(palette=picture.palette)
     if (tones := picture.levels) is not None:
         return Inks(len(tones) if np.allclose(tones, np.linspace(0, 1, len(tones)), atol=1e-6) else tones)
-    if picture.data.dtype == bool:
-        return Inks()
-    levels = recorded_levels(picture.record)
-    return Inks(levels) if levels > 2 and picture.data.dtype == np.uint8 and _glance(picture.data)[1] < levels else None
+    return Inks() if picture.data.dtype == bool else None
 
 
-def _as_it_lay(note: Any, ndim: int) -> tuple[list[int], list[float] | None]:
-    """Return the layer's axis for each of the file's, and its offset. A note that does not fit is left aside."""
+def _as_it_lay(note: Any, ndim: int) -> tuple[list[int], dict[str, np.ndarray]]:
+    """Return the layer's axis for each of the file's, and its transforms. What does not fit is left aside."""
+    shapes = {
+        "translate": (ndim,),
+        "rotate": (ndim, ndim),
+        "shear": (ndim * (ndim - 1) // 2,),
+        "affine": (ndim + 1,) * 2,
+    }
     try:
-        order, translate = [int(axis) for axis in note["order"]], [float(at) for at in note["translate"]]
-        if sorted(order) == list(range(ndim)) and len(translate) == ndim and np.isfinite(translate).all():
-            return order, translate
-    except (TypeError, KeyError, ValueError):
-        pass
-    return list(range(ndim)), None
+        order, offset = [int(axis) for axis in note["order"]], np.array(note["translate"], float)
+        if len(order) > ndim:  # one plane of a stack that was saved as numbered files
+            order, note = list(range(ndim)), {"translate": offset[-ndim:]}
+        elif sorted(order) == list(range(ndim)):
+            note = note | {"translate": offset[np.argsort(order)]}
+        else:
+            return list(range(ndim)), {}
+        given = {name: np.array(note[name], float) for name in shapes if name in note}
+        return order, {
+            name: each for name, each in given.items() if each.shape == shapes[name] and np.isfinite(each).all()
+        }
+    except (TypeError, LookupError, ValueError):
+        return list(range(ndim)), {}
 
 
 def _known(units: tuple[str, ...] | None) -> tuple[str, ...] | None:
@@ -86,7 +102,7 @@ def _glance(data: Any) -> Any:
 
 def _limits(data: Any) -> tuple[float, float]:
     if data.dtype == np.uint8:
-        return 0, 255
+        return (0, 1) if not is_lazy(data) and data.max() == 1 else (0, 255)  # zeros and ones would look black
     extent = _glance(data)
     if data.dtype == np.uint16 and extent.greatest >= 2**14:
         return 0, 65535

@@ -25,9 +25,12 @@ def save(viewer: Any, layer: Any, path: str | os.PathLike[str], **options: Any) 
     (data, arguments), source = _arguments(*layer.as_layer_data_tuple()[:2]), source_of(viewer, layer)
 
     def work(report: Report) -> Outcome:
-        paths = write(path, data, **arguments | {"dpi": source.dpi()} | options, progress=report)
+        # napari's own reader leaves the resolution and the record in the layer's file.
+        record = {name: value for name, value in (source.record() or {}).items() if name not in ("axes", LAYER_NOTE)}
+        from_file = {"dpi": source.dpi(), "record": record | (arguments["record"] or {}) or None}
+        paths = write(path, data, **arguments | from_file | options, progress=report)
         more = f" and {len(paths) - 1} more" * (len(paths) > 1)
-        return Outcome([], f"Saved {layer.name!r} as {paths[0].name}{more}.")
+        return Outcome([], f"Saved {source.name!r} as {paths[0].name}{more}.")
 
     return work
 
@@ -45,7 +48,7 @@ def _arguments(data: Any, state: Mapping[str, Any]) -> tuple[Any, dict[str, Any]
     axes = record.pop("axes", ())
     axes = [int(axis) for axis in axes] if len(axes) == 2 and max(axes) < ndim else [ndim - 2, ndim - 1]
     others = [axis for axis in range(ndim) if axis not in axes]
-    if others and halftone_options(record).get("frames"):
+    if others and (halftone_options(record).get("frames") or state.get("axis_labels", [""])[0] == "frame"):
         others = [*others[1:], others[0]]  # a picture's frames go together
     order = [*others, *axes]
 
@@ -53,8 +56,14 @@ def _arguments(data: Any, state: Mapping[str, Any]) -> tuple[Any, dict[str, Any]
         return [state[name][axis] if name in state else default for axis in order]
 
     scale, units, labels = along("scale", 1), along("units", "pixel"), along("axis_labels", "0")
-    if order != sorted(order) or any(along("translate", 0)):
-        record[LAYER_NOTE] = {"order": order, "translate": along("translate", 0)}
+    neutral = {"rotate": np.eye(ndim), "shear": 0, "affine": np.eye(ndim + 1)}
+    turns = {
+        name: np.array(state[name])
+        for name in neutral
+        if not np.allclose(state.get(name, neutral[name]), neutral[name])
+    }
+    if order != sorted(order) or any(along("translate", 0)) or turns:
+        record[LAYER_NOTE] = {"order": order, "translate": along("translate", 0), **turns}
     arguments = {"dpi": metadata.get("dpi"), "record": record or None, "channel_axis": -1 if has_colour else None}
     if set(scale) != {1} or set(map(str, units)) != {"pixel"}:
         arguments |= {"scale": [float(step) for step in scale], "units": [str(unit) for unit in units]}

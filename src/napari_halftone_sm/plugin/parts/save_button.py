@@ -11,7 +11,7 @@ from .controls import NamingButton
 from .dialogs import ask_path, may_replace
 from .layer_choice import holds_dots, recorded_role
 
-ANY, DOTS, INKS = "any", "dots", "inks"
+ANY, DOTS, LEVELS, INKS = "any", "dots", "levels", "inks"
 # A filter of the file dialog: what it is offered for, and the options of ``write`` that it stands for
 FILTERS: dict[str, tuple[str, dict[str, Any]]] = {
     "TIFF (*.tif)": (ANY, {}),
@@ -28,11 +28,19 @@ FILTERS: dict[str, tuple[str, dict[str, Any]]] = {
     "BMP with bytes of 0 and 255 (*.bmp)": (DOTS, {"packing": "bytes"}),
     "Raw bytes of 0 and 255 (*.bin)": (DOTS, {"packing": "bytes"}),
     "Raw packed bits (*.bin)": (DOTS, {}),
+    "PNG in plain grays (*.png)": (LEVELS, {"packing": "bytes"}),
+    "Raw packed levels (*.bin)": (LEVELS, {}),
     "BMP in plain device colours (*.bmp)": (INKS, {"packing": "bytes"}),
     "Raw indices (*.bin)": (INKS, {}),
     "A 1-bit TIFF plate for each ink (*.tif)": (INKS, {"plates": True}),
     "A 1-bit PNG plate for each ink (*.png)": (INKS, {"plates": True}),
 }
+
+
+def filters_for(layer: Any) -> tuple[str, ...]:
+    kinds = {INKS: "palette" in layer.metadata, DOTS: layer.dtype == bool, LEVELS: "levels" in layer.metadata}
+    kind = next((kind for kind, applies in kinds.items() if applies and not layer.rgb), ANY)
+    return tuple(name for name, (suits, _) in FILTERS.items() if suits in (ANY, kind))
 
 
 class SaveButton(NamingButton):
@@ -66,9 +74,7 @@ class SaveButton(NamingButton):
         from ..actions.saving import saved_paths
 
         layer = self.needed_layer()
-        kind = INKS if "palette" in layer.metadata else DOTS if layer.dtype == bool and not layer.rgb else ANY
-        filters = tuple(name for name, (suits, _) in FILTERS.items() if suits in (ANY, kind))
-        if (answer := ask_path(self, layer.name, filters)) is None:
+        if (answer := ask_path(self, layer.name, filters_for(layer))) is None:
             return None
         path, options = answer[0], FILTERS.get(answer[1], (ANY, {}))[1]
         paths = saved_paths(layer, path, **options)
