@@ -36,14 +36,20 @@ def reopened(viewer, layer, name, **options):
 
 @pytest.mark.parametrize(("name", "compression"), [("a.tif", "deflate"), ("a.tif", "g4"), ("a.zarr", "deflate")])
 def test_a_stack_comes_back_where_and_how_it_lay(viewer, random, name, compression):
-    turned = [[0.8, 0, -0.6], [0, 1, 0], [0.6, 0, 0.8]]
-    source = viewer.add_image(random.random((12, 3, 14)), rotate=turned, **PLACEMENT)
+    source = viewer.add_image(random.random((12, 3, 14)), **PLACEMENT)
     (dots,) = ht.run(viewer, "dither", source, axes=(0, 2))
     opened = reopened(viewer, dots, name, compression=compression)
     assert ht.read(name).data.shape == (3, 12, 14) and viewer.dims.displayed == (0, 2)
     np.testing.assert_array_equal(opened.data, dots.data)
     np.testing.assert_allclose(opened.data_to_world((5, 1, 7)), source.data_to_world((5, 1, 7)))
     assert (opened.units, opened.axis_labels) == (source.units, source.axis_labels)
+
+
+def test_a_turned_layer_comes_back_turned(viewer):
+    layer = viewer.add_image(
+        np.eye(6) > 0, rotate=30, shear=[0.2], scale=(2, 3), affine=[[0, 1, 4], [1, 0, 0], [0, 0, 1]]
+    )
+    np.testing.assert_allclose(reopened(viewer, layer, "a.png").data_to_world((5, 1)), layer.data_to_world((5, 1)))
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.gif", "a.pbm"])

@@ -28,7 +28,7 @@ def test_the_commands_run(tmp_path, monkeypatch, photo):
     Path("scans").mkdir()
     for name in ("photo.png", "scans/page.tif"):
         ht.write(name, photo)
-    lines = blocks(ROOT / "docs" / "files.md", "sh")[0].splitlines()
+    lines = blocks(ROOT / "docs" / "commands.md", "sh")[0].splitlines()
     assert [CliRunner().invoke(app, shlex.split(line)[1:]).exit_code for line in lines] == [0] * 6
 
 
