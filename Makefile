@@ -25,6 +25,7 @@ pictures: $(READY)
 	@scripts/system-packages
 	$(BIN)/python docs/reproduce_paper.py
 	$(BIN)/python docs/draw_scans.py
+	$(BIN)/python docs/draw_print.py
 	xvfb-run -a -s "-screen 0 1366x768x24" $(BIN)/python docs/take_screenshots.py
 
 $(READY): pyproject.toml

@@ -22,6 +22,9 @@ contributions:
     - id: napari-halftone-sm.compare
       title: Compare halftones
       python_name: napari_halftone_sm.plugin.widgets.compare:CompareWidget
+    - id: napari-halftone-sm.calibrate
+      title: Calibrate a device
+      python_name: napari_halftone_sm.plugin.widgets.calibrate:CalibrateWidget
     - id: napari-halftone-sm.theory
       title: Halftoning theory
       python_name: napari_halftone_sm.plugin.widgets.theory:TheoryWidget
@@ -61,6 +64,7 @@ contributions:
     - {command: napari-halftone-sm.compare, display_name: Compare}
     - {command: napari-halftone-sm.theory, display_name: Theory}
     - {command: napari-halftone-sm.open, display_name: Open}
+    - {command: napari-halftone-sm.calibrate, display_name: Calibrate}
   menus:
     napari/layers/filter:
       - command: napari-halftone-sm.anneal
@@ -70,6 +74,7 @@ contributions:
     napari/layers/measure:
       - command: napari-halftone-sm.spectrum
       - command: napari-halftone-sm.compare
+      - command: napari-halftone-sm.calibrate
     napari/layers/visualize:
       - command: napari-halftone-sm.theory
     napari/file/io_utilities:

@@ -7,7 +7,6 @@ from scipy import ndimage
 from skimage import transform
 
 import napari_halftone_sm as ht
-from napari_halftone_sm.core.devices.response import smooth_response
 
 SHAPE = (300, 400)
 
@@ -35,8 +34,6 @@ def photographed(page, random, angle=8, mirrored=False):
 def crookedness(method, **options):
     grays = np.linspace(0, 1, 12)
     ramp = np.tile(np.repeat(grays, 60), (100, 1))
-    if "response" in options:
-        ramp = smooth_response(options.pop("response")).correction(ramp)
     page = laser_print(np.asarray(method(ramp, **options)))
     shown = page.reshape(100, 12, 60)[10:-10, :, 10:-10].mean((0, 2))
     return np.abs((shown - shown[0]) / (shown[-1] - shown[0]) - grays).max()
@@ -44,7 +41,7 @@ def crookedness(method, **options):
 
 @pytest.mark.parametrize(
     ("method", "options"),
-    [("dither", {"mask": "blue-noise"}), ("diffuse", {}), ("anneal", {"quality": "draft"})],
+    [("dither", {"mask": "blue-noise"}), ("diffuse", {}), ("anneal", {"quality": "draft", "cluster": 4})],
 )
 def test_after_calibration_a_ramp_comes_out_straight(random, method, options):
     response = ht.calibrate(photographed(laser_print(ht.step_chart(method, shape=SHAPE, **options)), random))

@@ -100,7 +100,7 @@ def test_chunks_and_strips_give_the_same_picture(dots, monkeypatch, options):
         (np.uint8([[0, 3]]), {"palette": INKS}, "only 3"),
         (np.uint8([[0, 128]]), {"dot_radius": 0.8}, "halftone it first"),
         (np.uint8([[0, 1]]), {"palette": INKS, "dot_radius": 0.8}, "palette.*dot_radius"),
-        (np.uint8([[0, 1]]), {"levels": 4, "dot_radius": 0.8}, "levels.*dot_radius"),
+        (np.uint8([[0, 1]]), {"levels": 4, "dot_radius": 0.8}, "dot_radius.*levels"),
         (np.uint8([[0, 1]]), {"frames": 2}, "frames"),
         (np.uint8([[0, 1]]), {"eye": np.ones((3, 3, 3))}, "volume"),
     ],

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import napari_halftone_sm as ht
+from napari_halftone_sm.files.presets import Preset, write_preset
 
 
 def test_fit_writes_tone_at_the_asked_resolution(command, photo):
@@ -11,6 +12,9 @@ def test_fit_writes_tone_at_the_asked_resolution(command, photo):
     ht.write("red.png", np.full((8, 8, 3), (255, 0, 0), np.uint8))
     assert command("fit red.png -o wide.tif --shape 8x4")[0] == 0
     assert ht.to_gray(ht.read("wide.tif"), per_channel=True)[0, 1:3].tolist() == [[1, 1, 1], [1, 0, 0]]
+    ht.write("inks.png", np.ones((8, 8), np.uint8), palette=["#000", "#f00"])
+    assert command("fit inks.png -o again.tif --shape 8x4")[0] == 0
+    assert np.array_equal(ht.read("again.tif").data, ht.read("wide.tif").data)
 
 
 def test_a_chart_is_made_by_the_chosen_method_and_measured_to_csv(command):
@@ -25,6 +29,12 @@ def test_a_chart_is_made_by_the_chosen_method_and_measured_to_csv(command):
     code, said = command("calibrate scan.tif -o laser.csv")
     assert code == 0 and "50% shows as" in said
     np.testing.assert_allclose(ht.calibrate("laser.csv"), ht.calibrate("scan.tif"), atol=1e-6)
+
+
+def test_a_chart_takes_its_method_from_a_preset(command):
+    write_preset("laser.json", Preset("diffuse", {"kernel": "stucki", "dot_radius": 0.8, "gamma": 2.0}, {}))
+    assert command("chart -o chart.png --method dither --preset laser.json --dot-radius 0.9")[0] == 0
+    assert np.array_equal(ht.read("chart.png").data, ht.step_chart("diffuse", kernel="stucki", dot_radius=0.9))
 
 
 def test_simulate_takes_the_device_from_the_file_unless_told(command, photo):

@@ -21,8 +21,10 @@ def engine_for(options: Options, device: Device, cluster: float | None, quality:
         options = options if quality is None else replace(options, passes=QUALITY_PASSES[quality])
         return PaletteEngine(options, device.palette, device.gamut)
     if device.ink is not None or cluster not in (None, 1):
+        from ..core.devices.engine import QUALITY_PASSES as PRINT_PASSES
         from ..core.devices.engine import PrintEngine
 
+        options = options if quality is None else replace(options, passes=PRINT_PASSES[quality])
         return PrintEngine(options, device.ink, cluster)
     from ..core.anneal.gray import GrayEngine
 

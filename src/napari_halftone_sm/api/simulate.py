@@ -10,19 +10,16 @@ from ..arrays.neighbourhoods import map_neighbourhoods
 from ..arrays.ranges import extent_of
 from ..arrays.sources import as_array, is_lazy, looked_up, result_kind
 from ..arrays.stack import Stack
-from ..core import checks
 from ..core.anneal.options import BOUNDARIES
 from ..core.colour.lab import encode_srgb
 from ..core.colour.palette import ink_light
-from ..core.devices.ink import ink_table, printed
-from ..core.devices.response import smooth_response
+from ..core.devices.ink import printed
 from ..core.eye import as_eye
 from ..core.progress import Report, part_of
 from ..files.record import halftone_options
-from .calibrate import as_response
 from .declarations import Option, declared
+from .device import Device, device_of
 from .options import EXPERT, Axis, Eye
-from .palette import palette as as_palette
 from .print_options import DotRadius, DotTable, ResponseCurve
 
 # An option that is given replaces all the recorded ones of its group.
@@ -77,14 +74,11 @@ def simulate(
     """
     if palette is None and levels is None and result_kind(halftone):
         palette, levels = getattr(halftone, "palette", None), getattr(halftone, "levels", None)
-    table, tones = ink_table(dot_radius, dot_table), _level_tones(levels)
-    ink_option = "dot_radius" if dot_table is None else "dot_table"
-    _refuse_together({"palette": palette}, {"levels": tones, ink_option: table, "response": response})
-    _refuse_together({"levels": tones}, {ink_option: table})
-    curve = None if response is None else smooth_response(as_response(response))
+    device = device_of(2 if levels is None else levels, palette, "clip", dot_radius, dot_table, response)
+    table, curve = device.ink, device.response
     weights = None if eye is None and curve is None else as_eye("two-gaussian" if eye is None else eye, volume=True)
 
-    stack = _light_of(halftone, palette, tones, channel_axis)
+    stack = _light_of(halftone, device, channel_axis)
     if not stack.is_lazy:
         stack.check_memory(WORKING_BYTES)
     # Channels go first, so that frames and depth are the axis before the picture's.
@@ -123,26 +117,13 @@ def recorded_device(record: Mapping[str, Any] | None, given: Mapping[str, Any]) 
     return {name: recorded[name] for group in groups for name in group if recorded.get(name) is not None} | chosen
 
 
-def _level_tones(levels: Any) -> np.ndarray | None:
-    if levels is None or (np.ndim(levels) == 0 and levels == 2):
-        return None
-    if np.ndim(levels) == 0:
-        return np.linspace(0, 1, checks.level_count("levels", levels), dtype=np.float32)
-    return np.array([checks.number("levels", tone, 0, 1) for tone in levels], np.float32)
-
-
-def _refuse_together(first: dict[str, Any], others: dict[str, Any]) -> None:
-    for name, value in first.items():
-        for other in (other for other, given in others.items() if value is not None and given is not None):
-            raise ValueError(f"{name} does not combine with {other}: leave one of them out.")
-
-
-def _light_of(halftone: Any, palette: Any, tones: np.ndarray | None, channel_axis: Any) -> Stack:
+def _light_of(halftone: Any, device: Device, channel_axis: Any) -> Stack:
     """Return the halftone as planes of light, having looked up its inks or levels."""
     values = as_array(halftone, "halftone")
     if channel_axis == "auto":
         channel_axis = getattr(halftone, "channel_axis", "auto") if result_kind(halftone) else "auto"
-    light = tones if palette is None else ink_light(as_palette(palette))
+    palette, tones = device.palette, device.tones and np.array(device.tones, np.float32)
+    light: Any = tones if palette is None else ink_light(palette)
     if light is None:
         stack = Stack(values, "halftone", channel_axis=channel_axis, per_channel=True)
         stack.expect_dots()

@@ -12,8 +12,9 @@ from ..api.read import read
 from ..api.step_chart import METHODS, method_options, step_chart
 from ..api.write import write
 from ..core.devices.grids import as_grid
+from ..files.presets import find_preset
 from ..files.record import make_record
-from .commands import FILES
+from .commands import FILES, PresetName
 from .flags import flag_of, parameter
 from .terminal import terminal
 from .values import READERS
@@ -29,13 +30,16 @@ OF_METHODS = {
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.", rich_help_panel="Files")]
 
 
-def chart(output: Path, force: bool, compression: str, method: str, **values: Any) -> None:
+def chart(output: Path, force: bool, compression: str, method: str, preset: str | None, **values: Any) -> None:
     """Make a step chart to print or show. Give it the method and options of your pictures, and calibrate its scan."""
-    OWN["method"].checked(method)
+    saved = None if preset is None else find_preset(preset, "dither" if method in ("dither", "diffuse") else "anneal")
+    method = OWN["method"].checked(method) if saved is None or method == "none" else saved.function
     own = {name: values.pop(name) for name in options_of(step_chart)}
     options = {name: _parsed(name, value) for name, value in values.items() if value is not None}
     if unused := [name for name in options if method not in METHODS or name not in method_options(method)]:
         raise ValueError(f"--{unused[0].replace('_', '-')} is not an option of --method {method}.")
+    if saved is not None and method in METHODS:
+        options = {name: value for name, value in saved.options.items() if name in method_options(method)} | options
     if os.path.lexists(output) and not force:
         raise ValueError(f"{output} exists: add --force to replace it.")
     if method in METHODS:
@@ -58,7 +62,7 @@ def _parsed(name: str, value: Any) -> Any:
 
 def add_to(app: typer.Typer) -> None:
     flags = map(flag_of, (*OWN.values(), *OF_METHODS.values(), FILES["force"], FILES["compression"]))
-    signature = inspect.Signature([parameter("output", Output), *flags])
+    signature = inspect.Signature([parameter("output", Output), parameter("preset", PresetName, None), *flags])
     chart.__signature__ = signature  # type: ignore[attr-defined]
     chart.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
     app.command()(chart)

@@ -149,6 +149,12 @@ def for_picture(options: dict[str, Any], picture: Picture) -> dict[str, Any]:
     return options | {"channel_axis": picture.channel_axis} if options["channel_axis"] in (None, "auto") else options
 
 
+def for_its_look(options: dict[str, Any], picture: Picture) -> dict[str, Any]:
+    """Do the same for a picture that is taken as it looks, where a palette's indices become colour."""
+    has_inks = picture.palette is not None and options["channel_axis"] in (None, "auto")
+    return options | {"channel_axis": -1} if has_inks else for_picture(options, picture)
+
+
 def kept_axis(options: dict[str, Any], picture: Picture) -> int | None:
     """Return the axis of colour in a result: the picture's, if its channels were kept apart."""
     return for_picture(options, picture)["channel_axis"] if options["per_channel"] else None

@@ -9,10 +9,11 @@ from ..core.progress import Report
 from ..files.picture import Picture
 from ..files.record import make_record
 from .batch import Job, Product, Result
-from .commands import TONE, Command, for_picture, kept_axis
+from .commands import TONE, Command, for_its_look
 
 OPTIONS = options_of(fit) | TONE
 OPTIONS["per_channel"] = OPTIONS["per_channel"]._replace(default=True)
+OPTIONS["pixel_aspect"] = OPTIONS["pixel_aspect"]._replace(default=None, is_optional=True)  # by the file's resolution
 
 
 def fitting(options: dict[str, Any]) -> Job:
@@ -20,11 +21,13 @@ def fitting(options: dict[str, Any]) -> Job:
     grid = as_grid(options["shape"], options["dpi"])
 
     def make(picture: Picture, report: Report) -> Product:
-        tone = fit(picture, **for_picture(options, picture), progress=report)
+        aspect = options["pixel_aspect"] or (picture.dpi[1] / picture.dpi[0] if picture.dpi else 1.0)
+        used = for_its_look(options, picture) | {"pixel_aspect": aspect}
+        tone, axis = fit(picture, **used, progress=report), used["channel_axis"] if used["per_channel"] else None
         record = make_record("fit", "tone", options)
-        return Product([Result(tone, record, kept_axis(options, picture), {"dpi": grid.dpi})])
+        return Product([Result(tone, record, axis, {"dpi": grid.dpi}, keeps_scale=False)])
 
     return Job(make, ["tone"])
 
 
-COMMAND = Command("fit", fitting, OPTIONS, without=("dpi", "compression"))
+COMMAND = Command("fit", fitting, OPTIONS, without=("dpi", "plates", "packing", "order"))

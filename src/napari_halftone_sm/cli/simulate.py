@@ -21,9 +21,10 @@ def simulating(options: dict[str, Any]) -> Job:
         used = recorded_device(picture.record, for_picture(options, picture))
         shown = simulate(picture, **used, progress=report)
         has_colour = used["channel_axis"] is not None or used.get("palette", picture.palette) is not None
-        return Product([Result(shown, make_record("simulate", "simulated", used), -1 if has_colour else None)])
+        record = make_record("simulate", "simulated", used)
+        return Product([Result(shown, record, -1 if has_colour else None, keeps_scale="frames" not in used)])
 
     return Job(make, ["simulated"])
 
 
-COMMAND = Command("simulate", simulating, OPTIONS, without=["compression"])
+COMMAND = Command("simulate", simulating, OPTIONS, without=("plates", "packing", "order"))

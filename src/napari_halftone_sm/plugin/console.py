@@ -30,6 +30,8 @@ ACTIONS = {
     "palette": Action("choosing"),
     "pack_planes": Action("packing", takes_indices=True),
     "unpack_planes": Action("packing"),
+    "step_chart": Action("calibrating", takes_layer=False),
+    "calibrate": Action("calibrating"),
     "open": Action("opening", takes_layer=False),
 }
 
@@ -56,7 +58,7 @@ def run(
     action : str
         The name of a function, such as "anneal", "restore" or "score"; "compare", for every method; or "open".
     source : napari.layers.Image
-        For "score" and "compare", the original. For "open", a path.
+        For "score" and "compare", the original. For "open", a path. For "step_chart", the method's name.
     plane : "all", "current" or tuple of int, optional
         By default all planes; "spectrum", "score" and "compare" take one, by default the current one.
     axes : pair of int, optional

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..anneal.engine import Course, Dots
 from ..anneal.gray import GrayEngine
-from ..anneal.options import QUALITY_PASSES, Options
+from ..anneal.options import Options
 from ..filtering import Filter
 from ..masks import threshold_mask
 from ..parallel import Team
@@ -22,7 +22,8 @@ from .lattice import couplings_of, swap_barrier
 from .search import Model, Search
 from .sweep import SIDE, sweep_band
 
-PASSES = {"draft": 30, "standard": 240, "best": 3000}  # each costs as much as a hundred of the gray search's
+START_PASSES = 48
+QUALITY_PASSES = {"draft": 30, "standard": 240, "best": 3000}  # each costs a hundred of the gray search's
 INK_HEAT = (0.6, 0.14)  # of the barrier to a swap
 CLUMP_HEAT = (0.6, 0.1)  # of the cost of an edge
 REFINING_MOBILITY = 0.6
@@ -88,7 +89,7 @@ class PrintEngine:
                 unrefined = None if is_stale.any() or self._clump else earlier
             start = np.where(mobility < 1, earlier, start)
         search = Search(self._model, self.options, tone, start, region, mobility, team)
-        halftone = search.run(self._passes, random, course)
+        halftone = search.run(self.options.passes, random, course)
         if unrefined is not None:
             halftone = min(halftone, unrefined, key=search.energy_of)
         return course.finish(halftone)
@@ -112,11 +113,6 @@ class PrintEngine:
     @property
     def _clump(self) -> float | None:
         return None if self.cluster == 1 else self.cluster
-
-    @property
-    def _passes(self) -> int:
-        by_gray_passes = {QUALITY_PASSES[quality]: passes for quality, passes in PASSES.items()}
-        return by_gray_passes.get(self.options.passes, self.options.passes)
 
     @cached_property
     def _model(self) -> Model:
@@ -148,13 +144,15 @@ class PrintEngine:
     def _trial_print(self, share: float, team: Team, course: Course) -> float:
         """Return the tone at which clumps print. The search keeps their number, so the start has to know it."""
         side = 48 + 12 * math.ceil(math.sqrt(self.cluster or 1))
-        options = replace(self.options, boundary="wrap", passes=min(self._passes, MOST_TRIAL_PASSES), gray_levels=256)
+        options = replace(
+            self.options, boundary="wrap", passes=min(self.options.passes, MOST_TRIAL_PASSES), gray_levels=256
+        )
         flat = np.full((side, side), share, np.float32)
         dots = PrintEngine(options, None, self.cluster).anneal(flat, team, lambda _: course.pause()).halftone
         return float(printed(dots, self._model.tones, wraps=True).mean(dtype=np.float64))
 
     def _start(self, share: np.ndarray, random: np.random.Generator, team: Team, course: Course) -> np.ndarray:
-        draft = GrayEngine(replace(self.options, passes=QUALITY_PASSES["draft"], sharpen=False, gray_levels=256))
+        draft = GrayEngine(replace(self.options, passes=START_PASSES, sharpen=False, gray_levels=256))
         stream = (int(random.integers(1 << 32)),)
 
         def halftone_of(tone: np.ndarray) -> np.ndarray:

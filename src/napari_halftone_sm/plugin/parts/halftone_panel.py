@@ -24,6 +24,11 @@ class HalftonePanel(LayerPanel):
         tooltip = "Choose what the dots are for. Only the rows that concern it are shown."
         self.device = self.form.add("Device", controls.choice(DEVICES), tooltip)
 
+    def settings(self) -> tuple[str, dict[str, Any]]:
+        """Return the method and its options, with arrays in place of layers."""
+        preset = self._preset()
+        return preset.function, dict(preset.options)
+
     def _add_shared_rows(self) -> None:
         grid = options_of(fit)
         grid["shape"] = grid["shape"]._replace(default=None, option=replace(grid["shape"].option, label="Output size"))

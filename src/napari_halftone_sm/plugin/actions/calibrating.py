@@ -1,0 +1,61 @@
+"""A step chart as a layer, and the measuring of its scan."""
+
+from typing import Any
+
+from ...api import calibrate as measuring
+from ...api import step_chart as charts
+from ...api.declarations import options_of
+from ...core.devices.grids import as_grid
+from ...core.devices.response import smooth_response
+from ...core.progress import Report
+from ...files.record import KEY, make_record
+from ..layers.inks import Inks
+from ..layers.outputs import Outcome, Output, finished
+from ..layers.sources import Source
+from . import Work
+from .inputs import resolver
+
+RESPONSE = "response"  # in the metadata of a scan that has been measured
+
+
+def step_chart(viewer: Any, method: str | None, **given: Any) -> Work:
+    is_named = isinstance(method, str) and method in charts.METHODS
+    resolved = resolver(viewer, None, charts.METHODS[method] if method and is_named else charts.step_chart, given)
+
+    def work(report: Report) -> Outcome:
+        options = resolved()
+        chart = charts.step_chart(method, **options, **{"progress": report} if is_named else {})
+        inks = None if method is None else Inks.of(options)
+        dpi = as_grid(options.get("shape", charts.CHART_SHAPE), options.get("dpi")).dpi
+        role = "tone" if inks is None else "halftone"
+        of_method = {name: value for name, value in options.items() if name not in options_of(charts.step_chart)}
+        record = make_record(method if method and is_named else "step_chart", role, of_method)
+        axes = (chart.ndim - 2, chart.ndim - 1)
+        settings = {
+            "name": "step chart",
+            "rgb": False,
+            "contrast_limits": (0, 1 if inks is None else inks.count - 1),
+            "metadata": {KEY: record | {"axes": axes}, "dpi": dpi and (dpi, dpi)},
+        }
+        output = finished(Output(None, "step_chart", role, chart, settings), axes, inks)
+        return Outcome([output], "Save the chart and print it at its actual size. Then open its scan, and press Run.")
+
+    return work
+
+
+def calibrate(_viewer: Any, source: Source, **tone: Any) -> Work:
+    """Adds no layer: the scan gets the measurements, and can then be given as ``response``."""
+
+    def work(report: Report) -> Outcome:
+        response = measuring.calibrate(source.data, **source.tone | tone, progress=report)
+
+        def keep(*_: object) -> None:
+            if (layer := source.layer()) is not None:
+                layer.metadata[RESPONSE] = response
+
+        message = (
+            f"On this device {smooth_response(response).summary}. Choose this layer as the Calibration to correct it."
+        )
+        return Outcome([], message, response, keep)
+
+    return work
