@@ -35,7 +35,7 @@ class Stage(Layer):
             if (key := wanted.pop()) not in tasks:
                 tasks |= self.tasks_at(key[1:])
                 wanted += filter(self._is_own, tasks[key].dependencies)
-        needs = {key: task.dependencies - tasks.keys() for key, task in tasks.items()}
+        needs = {key: {each for each in task.dependencies if each not in tasks} for key, task in tasks.items()}
         return MaterializedLayer(tasks, annotations=self.annotations), needs
 
     def __getitem__(self, key: Any) -> Any:
