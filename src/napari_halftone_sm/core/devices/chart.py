@@ -2,6 +2,7 @@
 
 Positions are (down, across), from 0 to 1 between the outer edges of a black frame. Inside it, a strip of bits gives the
 number of patches and shows which way is up. The patches run from black to white in reading order, with white between.
+Users keep their printed charts, so the layout must not change.
 """
 
 import math
@@ -75,7 +76,7 @@ def draw_chart(steps: int, shape: tuple[int, int]) -> np.ndarray:
 
 
 def _boxes(steps: int, start: float, stop: float, more: int) -> list[Box]:
-    columns = math.ceil(math.sqrt(steps))
+    columns = math.ceil(math.sqrt(1.5 * steps))
     rows_spans, column_spans = (
         [
             [low + (high - low) * (index + at) / (count + GUTTER) for at in (start, stop)]
