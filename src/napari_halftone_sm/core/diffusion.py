@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .diffusion_kernels import KERNELS
+from .diffusion_kernels import KERNELS as KERNELS
+from .diffusion_kernels import as_kernel
+from .diffusion_methods import VARIABLE_TAPS, Choices, TapDiffuser, diffuse_along_curve, diffuse_dots, variable_weights
 from .jit import inlined, kernel, kernel_ready
 from .parallel import row_strips
-from .progress import Progress, Report
-from .tone import fill_holes, halftone_dtype, join_levels, split_tone
+from .progress import Progress, Report, silent
+from .tone import Levels, fill_holes, halftone_dtype, join_levels, level_tones, split_tone
 
+WHOLE_PLANE_METHODS = {"knuth": diffuse_dots, "riemersma": diffuse_along_curve}
 REACH = 2
 ROWS_AT_ONCE = 4
 SEGMENT = 250  # not a power of two, which would put the rows of a wave in the same cache sets
@@ -20,35 +23,58 @@ Carry = tuple[float, float, float]  # the last pixel's value and level, and the 
 
 
 def diffuse_plane(
-    tone_of_rows: Callable[[slice], np.ndarray],
+    tone_of: Callable[[slice], np.ndarray],
     shape: tuple[int, ...],
     kernel: Any,
     serpentine: bool,
-    levels: Any,
-    report: Report,
+    levels: Levels,
+    report: Report = silent,
 ) -> np.ndarray:
-    diffuser, halftone = Diffuser(shape[1], kernel, serpentine, levels), np.empty(shape, halftone_dtype(levels))
+    """Diffuse by any method. ``tone_of`` returns the tone of some rows."""
+    if isinstance(kernel, str) and kernel in WHOLE_PLANE_METHODS:
+        choices = Choices(np.empty(shape, np.uint8), np.empty(shape, np.float32), np.diff(level_tones(levels)))
+        for rows in row_strips(shape):
+            report(Progress(0.0, "diffusing"))
+            choices.lower[rows], choices.share[rows] = split_tone(fill_holes(tone_of(rows)), levels)
+        return join_levels(choices.lower, WHOLE_PLANE_METHODS[kernel](choices, report), levels)
+    halftone: np.ndarray = np.empty(shape, halftone_dtype(levels))
+    diffuser = Diffuser(shape[1], kernel, serpentine, levels)
     for rows in row_strips(shape):
         report(Progress(rows.start / shape[0], "diffusing"))
-        halftone[rows] = diffuser(tone_of_rows(rows))
+        halftone[rows] = diffuser(tone_of(rows))
     return halftone
 
 
 class Diffuser:
-    """Diffuses one plane from the top, a strip at a time, so that its tone need not be in memory at once."""
+    """Diffuses one plane from the top, a strip at a time, so that its tone need not be in memory at once.
 
-    def __init__(self, width: int, kernel_name: str, serpentine: bool, levels: int) -> None:
-        divisor, weights = KERNELS[kernel_name]
-        self._weights = np.array(weights) / divisor
-        self._errors = np.zeros((KEPT_ROWS, width + 2 * REACH))
-        self._lines = np.zeros((1, width) if serpentine else (ROWS_AT_ONCE, SEGMENT))
+    The kernels below are the fast way, for weights within ``REACH`` and steps of one size.
+    """
+
+    def __init__(self, width: int, kernel: Any, serpentine: bool, levels: Levels) -> None:
         self._serpentine, self._levels, self._next_row = serpentine, levels, 0
+        self._steps, self._by_taps = np.diff(level_tones(levels)), None
+        weights = as_kernel(kernel)
+        if isinstance(weights, str):
+            self._by_taps = TapDiffuser(width, VARIABLE_TAPS, serpentine, variable_weights())
+        elif (
+            len(weights) > REACH + 1 or weights.shape[1] > 2 * REACH + 1 or not np.allclose(self._steps, self._steps[0])
+        ):
+            self._by_taps = TapDiffuser(width, weights, serpentine)
+        else:
+            self._weights = np.pad(weights, [(0, 0), (REACH - weights.shape[1] // 2,) * 2])
+            self._errors = np.zeros((KEPT_ROWS, width + 2 * REACH))
+            self._lines = np.zeros((1, width) if serpentine else (ROWS_AT_ONCE, SEGMENT))
 
     def __call__(self, tone: np.ndarray) -> np.ndarray:
         lower, share = split_tone(fill_holes(tone), self._levels)
-        raised = np.empty(tone.shape, bool)
-        diffuse = _diffuse_serpentine if self._serpentine else _diffuse_forwards
-        diffuse(kernel_ready(share, np.float32), self._next_row, self._weights, self._errors, self._lines, raised)
+        share = kernel_ready(share, np.float32)
+        if self._by_taps is None:
+            raised = np.empty(tone.shape, bool)
+            diffuse = _diffuse_serpentine if self._serpentine else _diffuse_forwards
+            diffuse(share, self._next_row, self._weights, self._errors, self._lines, raised)
+        else:
+            raised = self._by_taps(Choices(kernel_ready(lower, np.uint8), share, self._steps), self._next_row)
         self._next_row += len(tone)
         return join_levels(lower, raised, self._levels)
 

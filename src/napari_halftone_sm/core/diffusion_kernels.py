@@ -18,7 +18,7 @@ KERNELS = {
     "atkinson": (8, ((0, 0, 0, 1, 1), (0, 1, 1, 1, 0), (0, 0, 1, 0, 0))),
 }
 OTHER_METHODS = ("ostromoukhov", "knuth", "riemersma")  # these have no one table of weights
-KERNEL_NAMES = tuple(KERNELS)
+KERNEL_NAMES = (*KERNELS, *OTHER_METHODS)
 LARGEST_KERNEL = (16, 31)
 
 
@@ -34,7 +34,7 @@ def as_kernel(kernel: Any) -> str | np.ndarray:
         return np.array(rows) / divisor
     form = "a table with the pixel in work in the middle of its first row, such as [[0, 0, 7], [3, 5, 1]]"
     try:
-        weights = np.array(kernel, np.float64)
+        weights = np.array(kernel, np.float64, order="C")
     except (TypeError, ValueError):
         raise TypeError(f"kernel must be a name, or {form}: rows of numbers, all of one length.") from None
     if weights.ndim != 2 or weights.size == 0 or weights.shape[1] % 2 == 0:
