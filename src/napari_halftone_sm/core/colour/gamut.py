@@ -26,6 +26,7 @@ SHADING = 0.6  # at full saturation, the share of the mapping that keeps shading
 GRAY_CHROMA = 10.0  # under this, a colour is partly a gray, and has little hue to hold
 FAR_OUTSIDE = 3.0  # in Lab: a clipped gray this far out of reach becomes the palette's gray
 DAMPING = (0.7, 0.7, 0.6, 0.6, 0.5, 0.5)
+SETTLED = 0.005
 
 Projection = Callable[[np.ndarray, np.ndarray], np.ndarray]  # (colours, their metrics) -> the nearest mixtures
 
@@ -133,7 +134,9 @@ def _nearest(lab: np.ndarray, project: Projection, lightness_weight: float = 1) 
         slopes = 1 / (3 * np.maximum(reached, 6 / 29) ** 2)
         step = project((xyz + (aim - reached) / slopes) @ from_xyz.T, axes * slopes[:, None] @ TO_XYZ)
         estimate = _blend(estimate, step, damping)
-    mixtures[outside] = estimate
+    # Damping leaves a trace of every ink that was tried, which would come out as stray dots.
+    has_settled = np.abs(step - estimate).max(axis=1, keepdims=True) < SETTLED
+    mixtures[outside] = np.where(has_settled, step, estimate)
     return mixtures
 
 

@@ -1,5 +1,7 @@
 """The state of a search among inks, laid out for its kernel."""
 
+from functools import partial
+
 import numpy as np
 
 from ..anneal.bands import Bands
@@ -12,6 +14,7 @@ from .target import Target
 
 MOST_ALTERNATIVES = 12
 LEAST_BAND_ROWS = 32
+OUTSIDE_WEIGHT = 0.4  # at 0, the dots around a region fall into disorder, and that shows within it
 SECONDS_A_VISIT, SECONDS_A_COUPLING = 4e-9, 2e-11  # rough costs, by which the work is cut between reports
 
 
@@ -21,7 +24,7 @@ class Lattice:
     def __init__(self, target: Target, inks: np.ndarray, permits: np.ndarray) -> None:
         self.target, options = target, target.options
         height, width = target.shape
-        # A skewed eye has no mirror images; like a region, it is met by bounding the energy afresh each round.
+        # A skewed eye has no mirror images; like a region, it is met by bounding the energy afresh.
         self.mirrors = options.boundary == "wrap" or is_mirror_symmetric(options.eye)
         self._boundary = options.boundary if self.mirrors else "constant"
         couplings = couplings_of(options.eye)
@@ -61,16 +64,14 @@ class Lattice:
     def refresh(self, region: np.ndarray | None) -> float:
         """Compute the fields from the halftone, and return its summed energy.
 
-        The fields are the gradient of the error in the region alone, while the couplings still count it everywhere. So
-        a move's cost is an upper bound on its true cost, and what falls outside is forgiven at the next refresh.
+        The fields count little of the error outside the region, while the couplings still count it all. So a move's
+        cost is an upper bound on its true cost, and what falls outside is mostly forgiven at the next refresh.
         """
         target, energy = self.target, 0.0
         backwards = Filter(target.options.eye[::-1, ::-1])
         for channel in range(3):
             seen = target.seen(target.error(self.halftone, channel), self._boundary)
-            if region is not None:
-                seen *= region
-            energy += sum(target.each_strip(lambda rows, seen=seen: np.square(seen[rows]).sum(dtype=np.float64)))
+            energy += sum(target.each_strip(partial(_weigh, seen, region)))
             backwards(seen, self._boundary, target.team, out=self._planes[FIELD + channel])
         return energy
 
@@ -90,6 +91,14 @@ def couplings_of(eye: np.ndarray) -> np.ndarray:
     exact = np.fft.fftshift(np.fft.irfft2(np.abs(np.fft.rfft2(eye, (side, side))) ** 2, (side, side)))
     unit = 2.0 ** (np.frexp(exact.max() * 1.001)[1] - 22)
     return (np.rint(exact / unit) * unit).astype(np.float32)
+
+
+def _weigh(seen: np.ndarray, region: np.ndarray | None, rows: slice) -> float:
+    """Return the squared error within the region, and scale down the error outside it."""
+    if region is None:
+        return float(np.square(seen[rows]).sum(dtype=np.float64))
+    np.multiply(seen[rows], OUTSIDE_WEIGHT, out=seen[rows], where=~region[rows])
+    return float(np.square(seen[rows]).sum(dtype=np.float64, where=region[rows]))
 
 
 def _alternatives(light: np.ndarray) -> np.ndarray:

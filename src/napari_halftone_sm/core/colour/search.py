@@ -23,8 +23,9 @@ CHANGE_HEAT = 0.6  # a change of ink alters the tone, which a swap does not
 CHANGE = -1
 CYCLE = (0, 1, 2, 3, CHANGE, 0, 1, 2, 3, 4, 5)
 GREEDY_PASSES = len(CYCLE)
+REGION_HEAT = 1.5  # the bound by which a region is met makes every move look dearer than it is
 # A lone dot costs more than it gains below half the eye's self-coupling. Up to this multiple of that share an ink is
-# scarce, and its dots may move but not vanish.
+# scarce, and its dots may move but neither come nor go.
 SCARCE_MULTIPLE, MOST_SCARCE_SHARE = 1.7, 0.1
 # Given dots are replaced where their error, averaged so widely, is this many times that of fresh ones, and visible.
 DRIFT_SIGMA, DRIFT_RATIO, LEAST_DRIFT = 6.0, 2.0, 0.1
@@ -83,10 +84,13 @@ class Search:
     def _descend(
         self, lattice: Lattice, moves: np.ndarray, temperatures: np.ndarray, note: Callable[[float, float], object]
     ) -> None:
-        is_tracked, energy = lattice.mirrors and self.region is None, 0.0
+        energy, parts = 0.0, rounds(len(moves), GREEDY_PASSES)
+        if self.region is not None:
+            temperatures = temperatures * np.float32(REGION_HEAT)
+            parts = [slice(max(0, stop - len(CYCLE)), stop) for stop in range(len(moves), 0, -len(CYCLE))][::-1]
         heats, lattice.heat[self._pinned] = lattice.heat[self._pinned], 0
-        for passes in rounds(len(moves), GREEDY_PASSES):
-            if passes.start == 0 or not is_tracked:
+        for passes in parts:
+            if passes.start == 0 or not lattice.mirrors or self.region is not None:
                 energy = lattice.refresh(self.region)
             if passes.stop == len(moves):
                 lattice.heat[self._pinned] = heats

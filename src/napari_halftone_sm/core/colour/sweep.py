@@ -146,7 +146,7 @@ def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
             or _takes_strangers(grid, other_y, other_x)
         ):
             return 0.0
-    elif _corners_of(grid, y, x, old) << CORNERS & grid.permits[y, x]:
+    elif (_corners_of(grid, y, x, old) | _corners_of(grid, y, x, new)) << CORNERS & grid.permits[y, x]:
         return 0.0
     here = y * PLANES * stride + grid.margin + x
     there = here + down * PLANES * stride + across
