@@ -16,6 +16,12 @@ def photograph() -> LayerData:
     return [(data.camera(), {"name": "photograph"})]
 
 
+def colour_photograph() -> LayerData:
+    from skimage import data
+
+    return [(data.astronaut(), {"name": "colour photograph", "rgb": True})]
+
+
 def micrograph() -> LayerData:
     from skimage import data
 
