@@ -34,6 +34,9 @@ contributions:
     - id: napari-halftone-sm.photograph
       title: Photograph
       python_name: napari_halftone_sm.plugin.samples:photograph
+    - id: napari-halftone-sm.colour_photograph
+      title: Colour photograph
+      python_name: napari_halftone_sm.plugin.samples:colour_photograph
     - id: napari-halftone-sm.micrograph
       title: Micrograph
       python_name: napari_halftone_sm.plugin.samples:micrograph
@@ -81,6 +84,7 @@ contributions:
       - command: napari-halftone-sm.open
   sample_data:
     - {command: napari-halftone-sm.photograph, key: photograph, display_name: Photograph}
+    - {command: napari-halftone-sm.colour_photograph, key: colour_photograph, display_name: Colour photograph}
     - {command: napari-halftone-sm.micrograph, key: micrograph, display_name: Micrograph}
     - {command: napari-halftone-sm.ramp, key: ramp, display_name: Ramp}
     - {command: napari-halftone-sm.patches, key: patches, display_name: Flat patches}
