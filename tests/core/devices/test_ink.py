@@ -62,7 +62,7 @@ def test_a_mask_prints_the_nearest_tone_that_it_can(radius):
     possible = np.array([ink.printed(tone >= mask, table, wraps=True).mean() for tone in np.linspace(0, 1, 17)])
     wanted = np.linspace(0, 1, 203, dtype=np.float32)
     shown = np.array([ink.printed(tone >= mask, table, wraps=True).mean() for tone in mask_curve(mask, table)(wanted)])
-    np.testing.assert_allclose(np.abs(shown - wanted), np.abs(possible[:, None] - wanted).min(axis=0), atol=1e-5)
+    np.testing.assert_allclose(np.abs(shown - wanted), np.abs(possible[:, None] - wanted).min(axis=0), atol=5e-5)
 
 
 @pytest.mark.parametrize("kernel", ["floyd-steinberg", "atkinson"])

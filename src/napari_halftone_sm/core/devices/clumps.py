@@ -11,7 +11,7 @@ import numpy as np
 from ..eye import eye_kernel
 from ..filtering import Filter
 from ..jit import portable_kernel
-from ..parallel import Team
+from ..parallel import Team, row_strips
 from .ink import PATTERNS
 
 BLUR_PER_SIDE = 0.45  # the sigma that hides a clump's own shape from the search, over the root of its area
@@ -80,6 +80,7 @@ def clumped(
     for colour in (False, True):
         mass, own = minority * (ground == colour), centres[ground[tuple(centres.T)] == colour]
         own, sizes = _share_out(mass, own, cluster, pause)
+        pause()
         turns = random.integers(8, size=len(own))
         _grow(halftone, is_free & (ground == colour), not colour, own, sizes, turns, offsets, boundary == "wrap")
     return halftone
@@ -105,11 +106,14 @@ def _share_out(
     total, least = float(mass.sum(dtype=np.float64)), max(min(2, int(cluster)), LEAST_SIZE * cluster)
     if not len(centres):
         return centres, np.zeros(0, np.int64)
-    nearest = np.empty(mass.shape, np.int32)
     for _ in range(LLOYD_STEPS):
-        pause()
-        moments = np.zeros((len(centres), 3))
-        _gather(mass, centres, nearest, moments)
+        nearest, moments = np.zeros(mass.shape, np.int32), np.zeros((len(centres), 3))
+        nearest[tuple(centres.T)] = np.arange(len(centres))
+        for way in (1, -1, 1):
+            for rows in row_strips(mass.shape, 1 << 20)[::way]:
+                pause()
+                _hand_on(centres, nearest, rows.start, rows.stop, way)
+        _add_moments(mass, nearest, moments)
         moments = moments[moments[:, 0] > 0]
         centres = np.rint(moments[:, 1:] / moments[:, :1]).astype(np.int64)
     # Sizes stay near the asked one, and add up to the tone exactly.
@@ -126,26 +130,24 @@ def _by_distance(reach: int) -> np.ndarray:
 
 
 @portable_kernel
-def _gather(mass: np.ndarray, centres: np.ndarray, nearest: np.ndarray, moments: np.ndarray) -> None:
-    """Add each pixel's mass and moments to its nearest centre, which two sweeps hand on from pixel to pixel."""
-    height, width = mass.shape
-    for y in range(height):
-        for x in range(width):
-            nearest[y, x] = 0
-    for index in range(len(centres)):
-        nearest[centres[index, 0], centres[index, 1]] = index
-    for way in (1, -1, 1):
-        for y in range(height) if way > 0 else range(height - 1, -1, -1):
-            for x in range(width) if way > 0 else range(width - 1, -1, -1):
-                best, least = np.uint64(0), 1 << 62
-                for down, across in ((0, 0), (0, -way), (-way, -1), (-way, 0), (-way, 1)):
-                    other = np.uint64(nearest[min(max(y + down, 0), height - 1), min(max(x + across, 0), width - 1)])
-                    distance = (centres[other, 0] - y) ** 2 + (centres[other, 1] - x) ** 2
-                    if distance < least:
-                        best, least = other, distance
-                nearest[y, x] = best
-    for y in range(height):
-        for x in range(width):
+def _hand_on(centres: np.ndarray, nearest: np.ndarray, top: int, bottom: int, way: int) -> None:
+    """Sweep some rows down or up. Each pixel takes the nearest of the centres that its neighbours know."""
+    height, width = nearest.shape
+    for y in range(top, bottom) if way > 0 else range(bottom - 1, top - 1, -1):
+        for x in range(width) if way > 0 else range(width - 1, -1, -1):
+            best, least = np.uint64(0), 1 << 62
+            for down, across in ((0, 0), (0, -way), (-way, -1), (-way, 0), (-way, 1)):
+                other = np.uint64(nearest[min(max(y + down, 0), height - 1), min(max(x + across, 0), width - 1)])
+                distance = (centres[other, 0] - y) ** 2 + (centres[other, 1] - x) ** 2
+                if distance < least:
+                    best, least = other, distance
+            nearest[y, x] = best
+
+
+@portable_kernel
+def _add_moments(mass: np.ndarray, nearest: np.ndarray, moments: np.ndarray) -> None:
+    for y in range(mass.shape[0]):
+        for x in range(mass.shape[1]):
             moments[nearest[y, x], 0] += mass[y, x]
             moments[nearest[y, x], 1] += mass[y, x] * y
             moments[nearest[y, x], 2] += mass[y, x] * x

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .ink import NEIGHBOURS, PATTERNS, printed
 
+TOP_CODE = 65535  # a curve is looked up at the precision of a 16-bit image
 LARGEST_TILE = 512  # a larger mask is judged by so much of it
 FLAT_TONES = 129
 FLAT_SHAPE = (160, 128)
@@ -21,9 +23,15 @@ class ToneCurve:
     asked: np.ndarray
 
     def __call__(self, tone: np.ndarray) -> np.ndarray:
-        asked = np.interp(tone, self.wanted, self.asked).astype(np.float32)
-        np.copyto(asked, tone, where=(tone <= 0) | (tone >= 1))
+        asked = self._table.take((np.fmax(tone, 0) * np.float32(TOP_CODE) + np.float32(0.5)).astype(np.uint16))
+        np.copyto(asked, tone, where=np.isnan(tone))
         return asked
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        table = np.interp(np.arange(TOP_CODE + 1) / TOP_CODE, self.wanted, self.asked).astype(np.float32)
+        table[[0, -1]] = 0, 1
+        return table
 
 
 def inverse_of(asked: np.ndarray, shown: np.ndarray) -> ToneCurve:

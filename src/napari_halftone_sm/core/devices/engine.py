@@ -88,6 +88,7 @@ class PrintEngine:
                 mobility = np.where(is_stale, np.float32(1), np.float32(REFINING_MOBILITY))
                 unrefined = None if is_stale.any() or self._clump else earlier
             start = np.where(mobility < 1, earlier, start)
+        course.pause()
         search = Search(self._model, self.options, tone, start, region, mobility, team)
         halftone = search.run(self.options.passes, random, course)
         if unrefined is not None:

@@ -80,6 +80,7 @@ class Search:
         greedy = max(GREEDY_PASSES, passes // 8)
         temperatures = np.float32(swap_barrier(model.couplings)) * cooling(passes, hot, model.cold, greedy)
         moves = np.arange(passes) % (len(STEPS) if model.may_flip else FLIP)
+        course.pause()
         is_dense = self._dense() if model.may_flip else np.True_
         lattice.may_flip[:] = is_dense & model.may_flip
         lattice.set_heat(self.heat * is_dense)
