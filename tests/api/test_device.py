@@ -3,6 +3,7 @@
 import dask.array as da
 import numpy as np
 import pytest
+from scipy import ndimage
 from skimage import data
 
 import napari_halftone_sm as ht
@@ -74,17 +75,21 @@ def test_a_palette_takes_gray_floats_leading_colour_and_transparency(method, wra
     assert (np.asarray(method(wrap(np.zeros((8, 8, 4), np.uint8)), **options)) == 1).all()
 
 
-@pytest.mark.parametrize("options", [{"palette": "pico-8"}, {"dot_radius": 0.8}])
+@pytest.mark.parametrize("options", [{"palette": "rgb-corners", "gamut": "clip"}, {"dot_radius": 0.8}])
 def test_chunks_leave_no_seams_for_any_engine(options):
     image = data.astronaut()[:256, 100:356]
-    whole, chunked = (
-        ht.anneal(each, quality="draft", **options) for each in (image, da.from_array(image, (128, 128, 3)))
-    )
+    whole, chunked = (ht.anneal(each, quality="draft", **options) for each in (image, da.from_array(image, 128)))
     near = np.abs(np.arange(256) - 127.5) < 3
-    on_seams = near | near[:, None]
-    target = ht.anneal(image, quality="standard", **options).recognized
-    errors = [np.mean((np.asarray(each.recognized) - target)[on_seams] ** 2) for each in (whole, chunked)]
-    assert errors[1] < 1.25 * errors[0]
+
+    def error_on_seams(result):
+        dots = np.asarray(result.halftone)
+        if result.palette is None:
+            error = ht.simulate(dots, **options) - ht.to_gray(image)
+        else:
+            error = ht.to_gray(result.palette.colours[dots], linear=True) - ht.to_gray(image, linear=True)
+        return np.mean(ndimage.gaussian_filter(error, 2)[near | near[:, None]] ** 2)
+
+    assert error_on_seams(chunked) < 1.2 * error_on_seams(whole)
     assert float(chunked.rms_error) == pytest.approx(whole.rms_error, rel=0.03)
 
 

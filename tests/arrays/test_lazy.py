@@ -90,3 +90,21 @@ def test_one_chunk_needs_only_its_neighbours(camera):
 def test_diffusion_states_its_limit():
     with pytest.raises(ValueError, match="whole planes"):
         ht.diffuse(da.zeros((2**20, 2**20), dtype=np.uint8, chunks=2**17))
+
+
+def test_a_users_own_zarr_is_held_by_its_absolute_path_and_never_reads_as_black(tmp_path, monkeypatch, photo):
+    monkeypatch.chdir(tmp_path)
+    stored = zarr.create_array("own.zarr", data=photo)
+    dots, again = ht.dither(stored), ht.dither(stored)
+    monkeypatch.chdir("..")
+    assert dots.name != again.name  # it may have been rewritten in between
+    np.testing.assert_array_equal(dots, ht.dither(photo))
+    (tmp_path / "own.zarr").rename(tmp_path / "moved.zarr")
+    with pytest.raises(FileNotFoundError, match="cannot be seen"):
+        dots.compute()
+
+
+def test_lazy_zeros_and_ones_draw_their_warning_when_they_are_read():
+    dots = ht.dither(da.eye(8, dtype=np.uint8))
+    with pytest.warns(UserWarning, match="only zeros and ones"):
+        dots.compute()

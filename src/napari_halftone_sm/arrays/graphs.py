@@ -19,7 +19,14 @@ from dask.task_spec import Task, TaskRef
 from .stages import Index, Stage
 from .windows import Pieces, Spans
 
-Overlap = tuple[int, slice, slice]
+
+class Overlap(NamedTuple):
+    """On one axis: which piece, the part of it, the part of the window, and whether that is all of the piece."""
+
+    piece: int
+    taken: slice
+    place: slice
+    is_whole: bool
 
 
 class Graph:
@@ -97,7 +104,8 @@ class Graph:
     def _gather(self, pieces: Pieces, rows: Spans, columns: Spans) -> "_Gather":
         height, width = self.like.shape[-2:]
         down, across = _overlaps(rows, pieces.rows, height), _overlaps(columns, pieces.columns, width)
-        return _Gather(pieces.name, self._inner_axes.get(pieces.name), down, across)
+        are_large = sum(b - a for a, b in pieces.rows) >= height and sum(b - a for a, b in pieces.columns) >= width
+        return _Gather(pieces.name, self._inner_axes.get(pieces.name), are_large, down, across)
 
 
 class _Gather(NamedTuple):
@@ -105,6 +113,7 @@ class _Gather(NamedTuple):
 
     name: str
     inner_axes: int | None  # None unless the pieces are the chunks of a dask array, which keep their outer axes
+    are_large: bool  # whether they cover the picture, and not just its seams
     rows: list[list[Overlap]]
     columns: list[list[Overlap]]
 
@@ -151,17 +160,19 @@ def _block_tasks(
 def _pasting(key: tuple, layer: list[_Gather], shape: Index, tasks: dict[Any, Task]) -> Task:
     """Return the task that pastes a window together, and add to ``tasks`` those that cut out its parts."""
     name, *picture, at_row, at_column = key
-    places, parts = [], []
-    for source, inner_axes, rows, columns in layer:
-        for (row, from_y, to_y), (column, from_x, to_x) in itertools.product(rows[at_row], columns[at_column]):
-            piece = TaskRef((source, *picture, *[0] * (inner_axes or 0), row, column))
-            part = (*[0] * (0 if inner_axes is None else len(picture)), ..., from_y, from_x)
-            # Cutting is a task of its own, so that a chunk need not be kept for the sake of its edge.
-            cut = (f"cut-{name}", *key[1:], len(tasks))
-            tasks[cut] = Task(cut, partial(_cut, part), piece)
-            places.append((..., to_y, to_x))
-            parts.append(TaskRef(cut))
-    return Task(None, partial(_paste, shape, places), *parts)
+    moves, parts = [], []
+    for source, inner_axes, are_large, rows, columns in layer:
+        for y, x in itertools.product(rows[at_row], columns[at_column]):
+            part = TaskRef((source, *picture, *[0] * (inner_axes or 0), y.piece, x.piece))
+            taken: tuple = (*[0] * (0 if inner_axes is None else len(picture)), ..., y.taken, x.taken)
+            if are_large and not (y.is_whole and x.is_whole):
+                # Cutting is a task of its own, so that a chunk need not be kept for the sake of its edge.
+                cut = (f"cut-{name}", *key[1:], len(tasks))
+                tasks[cut] = Task(cut, partial(_cut, taken), part)
+                part, taken = TaskRef(cut), ()
+            moves.append((taken, (..., y.place, x.place)))
+            parts.append(part)
+    return Task(None, partial(_paste, shape, moves), *parts)
 
 
 def _overlaps(windows: Spans, spans: Spans, length: int) -> list[list[Overlap]]:
@@ -174,19 +185,19 @@ def _overlaps(windows: Spans, spans: Spans, length: int) -> list[list[Overlap]]:
             for index in range(bisect_right(stops, first - shift), bisect_left(starts, last - shift)):
                 start = starts[index] + shift
                 low, high = max(first, start), min(last, stops[index] + shift)
-                found[-1].append((index, slice(low - start, high - start), slice(low - first, high - first)))
+                taken, place = slice(low - start, high - start), slice(low - first, high - first)
+                found[-1].append(Overlap(index, taken, place, high - low == stops[index] - starts[index]))
     return found
 
 
-def _cut(part: tuple, piece: np.ndarray) -> np.ndarray:
-    view = piece[part]
-    return view if view.size == piece.size else view.copy()
+def _cut(taken: tuple, piece: np.ndarray) -> np.ndarray:
+    return piece[taken].copy()
 
 
-def _paste(shape: Index, places: list[tuple], *parts: np.ndarray) -> np.ndarray:
-    whole = np.empty((*parts[0].shape[:-2], *shape), parts[0].dtype)
-    for place, part in zip(places, parts, strict=True):
-        whole[place] = part
+def _paste(shape: Index, moves: list[tuple[tuple, tuple]], *parts: np.ndarray) -> np.ndarray:
+    whole = np.empty((*parts[0][moves[0][0]].shape[:-2], *shape), parts[0].dtype)
+    for (taken, place), part in zip(moves, parts, strict=True):
+        whole[place] = part[taken]
     return whole
 
 

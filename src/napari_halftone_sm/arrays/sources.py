@@ -2,10 +2,12 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .on_disk import ZarrFolder
 from .pillow_images import is_pillow_image, pillow_pixels, pillow_range
 
 CHUNK = 1024
@@ -55,6 +57,8 @@ def as_array(image: Any, name: str = "image") -> Any:
         from .resources import self_opening
 
         data = self_opening(image)
+    elif hasattr(image, "store_path") and isinstance(root := getattr(image.store, "root", None), os.PathLike):
+        data = ZarrFolder(Path(root, image.path), image).as_dask(_read_chunks(image.shape, image.chunks))
     elif isinstance(getattr(image, "chunks", None), tuple) and not hasattr(image, "dims"):
         import dask.array
 

@@ -1,38 +1,13 @@
-"""Dask arrays that read from disk, and finding the files behind any dask array."""
+"""Telling whether a lazily read file has changed, and finding the files behind any dask array."""
 
 import platform
-import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from ..arrays.on_disk import OnDisk
 from .refusals import RefusedError
-
-
-class OnDisk:
-    """An array that opens its files for each window, and so can be sent to another process. Paths are absolute."""
-
-    def __init__(self, paths: list[Path], shape: tuple[int, ...], dtype: np.dtype) -> None:
-        self.paths, self.shape, self.dtype, self.ndim = paths, shape, dtype, len(shape)
-
-    def __getitem__(self, window: tuple[slice, ...]) -> np.ndarray:
-        """Take a plain slice on each axis."""
-        raise NotImplementedError
-
-    def as_dask(self, chunks: Any) -> Any:
-        """Each array gets a new name, since dask and napari cache by name and a file may have been rewritten."""
-        import dask.array
-
-        meta = np.empty((0,) * self.ndim, self.dtype)
-        return dask.array.from_array(self, chunks, name=f"read-{uuid.uuid4().hex}", getitem=_window, meta=meta)
-
-
-def _window(array: OnDisk, window: tuple[slice, ...], *_options: Any) -> np.ndarray:
-    """Stand in for dask's own getter, into which it would fuse steps and indices."""
-    return array[window]
 
 
 def square_chunks(axes: int, has_colour: bool, side: int) -> tuple[int, ...]:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .lazy import OnDisk, Stamp, square_chunks
+from ..arrays.on_disk import OnDisk
+from .lazy import Stamp, square_chunks
 from .picture import Picture
 from .refusals import check_is_picture, check_size
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import zarr
 
+from ..arrays.on_disk import ZarrFolder
 from ..arrays.sources import CHUNK
 from . import record
 from .geometry import dpi_of, tidy_dpi
 from .layout import Layout, checked_layout
-from .lazy import OnDisk
 from .picture import Picture
 from .recorded import as_recorded
 from .refusals import RefusedError, check_is_picture, decoding
@@ -32,7 +32,7 @@ def read_zarr(path: Path) -> Picture:
     picture_axes = [each for each in range(store.ndim) if each != axis][-2:]
     # Small stored chunks are read several at a time: a task for each would cost more than its work.
     chunks = [side * max(1, CHUNK // side) if each in picture_axes else side for each, side in enumerate(store.chunks)]
-    data = _Store(path.resolve() / store.path, store).as_dask(chunks)
+    data = _Store(path / store.path, store).as_dask(chunks)
     has_colour = axis is not None and _is_colour(store, names, axis)
     order = list(range(store.ndim))
     if axis is not None:
@@ -83,23 +83,7 @@ def _layout(store: Any, pyramid: dict[str, Any], names: list[str] | None, axes: 
         return checked_layout(shape, axis_names=kept_names)
 
 
-class _Store(OnDisk):
-    """Opens the array afresh for each window. zarr itself reads a store that is gone as its fill value: black."""
-
-    def __init__(self, path: Path, store: Any) -> None:
-        super().__init__([path], store.shape, store.dtype)
-        self._grid = _grid(store)
-
-    def __getitem__(self, window: tuple[slice, ...]) -> np.ndarray:
-        (path,) = self.paths
-        if not path.is_dir():
-            raise FileNotFoundError(f"{path} is gone, or cannot be seen from this machine.")
-        with decoding(path, "zarr"):
-            store: Any = zarr.open_array(path, mode="r", zarr_format=self._grid[0])
-            if _grid(store) != self._grid:
-                raise RefusedError(f"{path} has changed since it was opened: read it again.")
+class _Store(ZarrFolder):
+    def _decoded(self, store: Any, window: tuple[slice, ...]) -> np.ndarray:
+        with decoding(self.paths[0], "zarr"):
             return store[window]
-
-
-def _grid(store: Any) -> tuple[Any, ...]:
-    return store.metadata.zarr_format, store.shape, store.chunks, store.dtype

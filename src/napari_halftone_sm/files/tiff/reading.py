@@ -11,11 +11,11 @@ import numpy as np
 import tifffile
 
 from ...arrays.memory import check_fits
+from ...arrays.on_disk import OnDisk
 from ...core.cautions import warn
 from .. import record
 from ..geometry import dpi_of
 from ..layout import Layout
-from ..lazy import OnDisk
 from ..picture import Picture
 from ..recorded import as_recorded
 from ..refusals import RefusedError, check_size, decoding
