@@ -42,7 +42,8 @@ def test_annealing_beats_diffusion_which_beats_a_mask(cat, sight):
 
 @pytest.mark.parametrize("boundary", ["reflect", "wrap"])
 @pytest.mark.parametrize("shape", [(70, 75), (5, 9), (1, 30), (30, 1)])
-def test_the_tracked_energy_is_that_of_a_field_computed_afresh(boundary, shape, team, random):
+def test_the_tracked_energy_is_that_of_a_field_computed_afresh(boundary, shape, team, random, monkeypatch):
+    monkeypatch.setattr("napari_halftone_sm.core.colour.lattice.FAINTEST", 0)
     target = Target(shape, mixer_for(PANEL, "compress"), options(boundary=boundary), team, lambda: None)
     inks, _, used = target.mix(random.random((*shape, 3), np.float32))
     lattice = Lattice(target, inks, used)
@@ -72,7 +73,7 @@ def test_the_dots_depend_on_the_seed_and_not_on_the_workers(cat):
     assert np.mean(one != ht.anneal(tall, palette=PANEL, quality="draft", seed=1).halftone) > 0.4
 
 
-def test_each_eye_boundary_and_region_is_served_best_by_its_own_run(cat, team):
+def test_each_eye_and_region_is_served_best_by_its_own_run(cat, team):
     def energies(judge, *others, **given):
         engine = PaletteEngine(options(passes=330, **judge), PANEL, "compress")
         runs = [engine.anneal(cat, team, **given)]
@@ -81,12 +82,17 @@ def test_each_eye_boundary_and_region_is_served_best_by_its_own_run(cat, team):
 
     own, other = energies({"eye": SKEWED}, {"eye": SKEWED | {"rho": -0.5}})
     assert own.mean() < 0.7 * other.mean()
-    own, other = energies({"boundary": "wrap"}, {})
-    assert own[[0, -1]].mean() < 0.8 * other[[0, -1]].mean()
     region = np.zeros(cat.shape[:2], bool)
     region[30:] = np.arange(120) % 24 < 12
     own, other = energies({}, {}, region=region)
     assert own[region].mean() < other[region].mean() and own[:12].mean() > 1.3 * other[:12].mean()
+
+
+def test_a_wrapped_tile_has_no_seam(team):
+    tile = np.full((64, 256, 3), (150, 120, 90), np.uint8)
+    wrapping, plain = (PaletteEngine(options(boundary=boundary), PANEL, "compress") for boundary in ("wrap", "reflect"))
+    own, other = (wrapping.errors(tile, engine.anneal(tile, team).halftone, team) for engine in (wrapping, plain))
+    assert own[[0, -1]].mean() < 1.2 * own.mean() < other[[0, -1]].mean()
 
 
 def test_frozen_dots_stay(cat, team):

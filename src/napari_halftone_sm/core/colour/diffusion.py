@@ -38,7 +38,7 @@ def diffuse_to_palette(
     mixer = mixer_for(palette, gamut)
     diffuser = InkDiffuser(picture.shape[1], mixer, weights, serpentine)
     halftone = np.empty(picture.shape[:2], np.uint8)
-    strips = row_strips(picture.shape, max(1 << 15, 16 * picture.shape[1]))
+    strips = row_strips(picture.shape, max(1 << 14, 16 * picture.shape[1]))
 
     def mixed(rows: slice) -> Mixtures:
         return mix(picture[rows.start : rows.stop + len(weights) - 1], mixer)
@@ -62,6 +62,7 @@ class InkDiffuser:
         self._margin = weights.shape[1] // 2
         self._rows_below = len(weights) - 1
         self._errors = np.zeros(len(weights) * (width + 2 * self._margin) * 4, np.float32)
+        self._scales, self._offsets = np.empty(width, np.float32), np.empty(len(self._taps), np.int64)
 
     def __call__(self, mixtures: Mixtures, out: np.ndarray, forced: np.ndarray | None = None) -> None:
         """Fill the next rows. The mixtures go on for as many more as the kernel reaches, where the picture does.
@@ -72,7 +73,7 @@ class InkDiffuser:
         within = takes_error[:, self._margin : self._margin + out.shape[1]]
         within[: len(mixtures.used)], within[len(mixtures.used) :] = ~mixtures.is_solid, 1
         forced = np.empty((0, 0), np.int16) if forced is None else forced
-        tables = self._xyz, self._taps, self._weights, self._errors
+        tables = self._xyz, self._taps, self._weights, self._errors, self._scales, self._offsets
         _diffuse(mixtures.inks, mixtures.shares, forced, takes_error, *tables, self._next_row, self._serpentine, out)
         self._next_row += len(out)
 
@@ -87,6 +88,8 @@ def _diffuse(
     taps: np.ndarray,
     weights: np.ndarray,
     errors: np.ndarray,
+    scales: np.ndarray,
+    offsets: np.ndarray,
     first_row: int,
     serpentine: bool,
     out: np.ndarray,
@@ -98,6 +101,9 @@ def _diffuse(
     (height, width), stride = out.shape, takes_error.shape[1]
     for y in range(height):
         ahead = -1 if serpentine and (first_row + y) % 2 else 1
+        _find_scales(takes_error[y:], taps, weights, ahead, scales)
+        for tap in range(len(taps)):
+            offsets[tap] = 4 * (taps[tap, 0] * stride + ahead * taps[tap, 1])
         for step in range(width):
             x = step if ahead > 0 else width - 1 - step
             column, pixel = x + (stride - width) // 2, CORNERS * (y * width + x)
@@ -107,17 +113,29 @@ def _diffuse(
                 error = (error + load(xyz, 4 * ink, 4) - load(xyz, 4 * forced[y, x], 4)) * FORCED_DAMPING
                 ink = np.int64(forced[y, x])
             out[y, np.uint64(x)] = ink
-            whole = taken = np.float32(0)
+            error = error * scales[np.uint64(x)]
             for tap in range(len(taps)):
-                whole += weights[tap]
-                taken += (
-                    weights[tap] * takes_error[np.uint64(y + taps[tap, 0]), np.uint64(column + ahead * taps[tap, 1])]
-                )
-            scale = whole / taken if taken > 0 and takes_error[y, np.uint64(column)] else np.float32(0)
-            for tap in range(len(taps)):
-                at = 4 * (taps[tap, 0] * stride + column + ahead * taps[tap, 1])
-                store(errors, at, load(errors, at, 4) + error * (scale * weights[tap]))
+                at = 4 * column + offsets[tap]
+                store(errors, at, load(errors, at, 4) + error * weights[tap])
         _move_up(errors, 4 * stride)
+
+
+@portable_kernel
+def _find_scales(
+    takes_error: np.ndarray, taps: np.ndarray, weights: np.ndarray, ahead: int, scales: np.ndarray
+) -> None:
+    """For each pixel of the first row, find the factor by which its open neighbours make up for the others."""
+    margin, whole = (takes_error.shape[1] - len(scales)) // 2, np.float32(0)
+    for x in range(len(scales)):
+        scales[x] = 0
+    for tap in range(len(taps)):
+        is_open, weight = takes_error[taps[tap, 0], margin + ahead * taps[tap, 1] :], weights[tap]
+        whole += weight
+        for x in range(len(scales)):
+            scales[x] += weight * is_open[x]
+    is_open = takes_error[0, margin:]
+    for x in range(len(scales)):
+        scales[x] = whole * is_open[x] / scales[x] if scales[x] > 0 else 0
 
 
 @inlined

@@ -14,6 +14,7 @@ from .target import Target
 
 MOST_ALTERNATIVES = 12
 LEAST_BAND_ROWS = 32
+FAINTEST = 0.03  # the least coupling that is kept, in barriers to a swap
 OUTSIDE_WEIGHT = 0.4  # at 0, the dots around a region fall into disorder, and that shows within it
 SECONDS_A_VISIT, SECONDS_A_COUPLING = 4e-9, 2e-11  # rough costs, by which the work is cut between reports
 
@@ -56,8 +57,9 @@ class Lattice:
     def paint(self, halftone: np.ndarray) -> None:
         def paint_strip(rows: slice) -> None:
             self.halftone[rows] = halftone[rows]
+            indices = halftone[rows].astype(np.intp)
             for channel in range(3):
-                self._planes[COLOUR + channel, rows] = self.target.mixer.xyz[:, channel].take(halftone[rows])
+                self._planes[COLOUR + channel, rows] = self.target.mixer.xyz[:, channel].take(indices)
 
         self.target.each_strip(paint_strip)
 
@@ -86,9 +88,13 @@ class Lattice:
 
 
 def couplings_of(eye: np.ndarray) -> np.ndarray:
-    """Return the eye's autocorrelation as an odd square, without the last bits that depend on the processor."""
+    """Return the eye's autocorrelation as an odd square, without its faint rim or bits that depend on the processor."""
     side = 2 * max(eye.shape) - 1
     exact = np.fft.fftshift(np.fft.irfft2(np.abs(np.fft.rfft2(eye, (side, side))) ** 2, (side, side)))
+    centre = side // 2
+    barrier = exact[centre, centre] - np.pad(exact, (0, 1))[[centre, centre + 1], [centre + 1, centre]].max()
+    reach = np.abs(np.argwhere(np.abs(exact) >= FAINTEST * barrier) - centre).max()
+    exact = exact[centre - reach : centre + reach + 1, centre - reach : centre + reach + 1]
     unit = 2.0 ** (np.frexp(exact.max() * 1.001)[1] - 22)
     return (np.rint(exact / unit) * unit).astype(np.float32)
 

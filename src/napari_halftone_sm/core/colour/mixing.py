@@ -43,6 +43,7 @@ class Mixer(NamedTuple):
     xyz: np.ndarray
     darkest: int
     clips: bool
+    has_volume: bool
     lattice: np.ndarray  # [node, channel]
     first_cell: np.ndarray  # [node]: where the search for a nearby colour's cell begins
     cell_inks: np.ndarray
@@ -71,6 +72,7 @@ def mixer_for(palette: Palette, gamut: str) -> Mixer:
         _with_fourth(apply(TO_XYZ, light)),
         int(brightness(light).argmin()),
         clips,
+        cells.dimensions == 3,
         _with_fourth(np.rint(lattice * 2**22) / 2**22),  # the last bits depend on the processor
         np.zeros(len(lattice), np.int32),
         *cells[:3],
@@ -132,7 +134,8 @@ def _decode(codes: np.ndarray, table: np.ndarray, light: np.ndarray) -> None:
 def _find_first_cells(mixer: Mixer) -> None:
     cell = 0
     for node in range(len(mixer.lattice)):
-        cell, _ = _locate(mixer, cell, load(mixer.lattice, 4 * node, 4))
+        far = min(node + SIDE * SIDE + SIDE + 1, len(mixer.lattice) - 1)
+        cell, _ = _locate(mixer, cell, (load(mixer.lattice, 4 * node, 4) + load(mixer.lattice, 4 * far, 4)) * 0.5)
         mixer.first_cell[node] = cell
 
 
@@ -140,7 +143,8 @@ def _find_first_cells(mixer: Mixer) -> None:
 def _mix(mixer: Mixer, light: np.ndarray, inks: np.ndarray, shares: np.ndarray, used: np.ndarray) -> None:
     for pixel in range(len(light)):
         red, green, blue, at = light[pixel, 0], light[pixel, 1], light[pixel, 2], CORNERS * pixel
-        colour = vector_of((_within_unit(red), _within_unit(green), _within_unit(blue), np.float32(0)))
+        colour = vector_of((red, green, blue, np.float32(0)))
+        colour = where(colour > 0, where(colour < 1, colour, 1), 0)
         steps = convert(square_root(colour) * STEPS, np.int32)
         steps = where(steps < STEPS, steps, STEPS - 1)
         node = (lane(steps, 0) * SIDE + lane(steps, 1)) * SIDE + lane(steps, 2)
@@ -153,18 +157,14 @@ def _mix(mixer: Mixer, light: np.ndarray, inks: np.ndarray, shares: np.ndarray, 
         cell = mixer.first_cell[np.uint64(node)]
         for maps in range(1 - mixer.clips, 2):
             cell, weights = _locate(mixer, cell, _mapped(mixer, node, steps, colour) if maps else colour)
+            is_inside = mixer.has_volume and not bits(weights < -LEAST_SHARE)
             weights = where(weights > LEAST_SHARE, weights, 0)
             weights = weights / ((lane(weights, 0) + lane(weights, 1)) + (lane(weights, 2) + lane(weights, 3)))
-            if maps or _is_reached(mixer, cell, weights, colour):
+            if maps or is_inside or _is_reached(mixer, cell, weights, colour):
                 break
         store(inks, at, load(mixer.cell_inks, CORNERS * cell, CORNERS))
         store(shares, at, weights)
         used[pixel] = bits(weights > 0)
-
-
-@inlined
-def _within_unit(value: np.float32) -> np.float32:
-    return min(value, np.float32(1)) if value > 0 else np.float32(0)
 
 
 @inlined

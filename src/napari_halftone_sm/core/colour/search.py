@@ -18,7 +18,7 @@ from .sweep import SWAPS
 from .target import Target
 
 HOT, COLD = 0.12, 0.045  # in units of each move's own barrier
-SHORT_RUN_PASSES = 400  # shorter runs start cooler: they have no time to rebuild what heat undoes
+SHORT_RUN_PASSES = 300  # shorter runs start cooler: they have no time to rebuild what heat undoes
 CHANGE_HEAT = 0.6  # a change of ink alters the tone, which a swap does not
 CHANGE = -1
 CYCLE = (0, 1, 2, 3, CHANGE, 0, 1, 2, 3, 4, 5)

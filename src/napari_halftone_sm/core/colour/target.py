@@ -1,13 +1,14 @@
 """What the search among inks aims at on one picture, and how it counts error."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..anneal.options import Options
 from ..filtering import Filter
-from ..jit import portable_kernel
+from ..jit import kernel_ready, portable_kernel
 from ..parallel import Team, row_strips, spans
 from .cells import CORNERS
 from .lab import OPPONENTS, TOE
@@ -42,10 +43,10 @@ class Target:
         return mixtures
 
     def find_slopes(self, out: np.ndarray) -> None:
+        """Keep the slopes in ``out``, whose rows need not be next to each other."""
         self.slopes = out
-        for plane, seen in zip(self.xyz, out, strict=True):
-            self.seen(plane, out=seen)
-        self.each_strip(lambda rows: _replace_by_slopes(out[:, rows]))
+        for plane, slopes in zip(self.xyz, out, strict=True):
+            self.each_strip(partial(_copy_slopes, self.seen(plane), slopes))
 
     def each_strip(self, work: Callable[[slice], Any]) -> list[Any]:
         strips, results = row_strips(self.shape, 1 << 15), []
@@ -58,27 +59,31 @@ class Target:
         """Return the error in L, a or b at each pixel, before the eye."""
         error = np.empty(self.shape, np.float32)
 
+        # Each row of OPPONENTS weighs at most two axes.
+        axes = tuple(np.argsort(OPPONENTS[channel] == 0, kind="stable")[:2].tolist())
+        weights = tuple(np.float32(OPPONENTS[channel, axis]) for axis in axes)
+
         def strip(rows: slice) -> None:
-            error[rows] = 0
-            for axis in np.flatnonzero(OPPONENTS[channel]):
-                inks = np.ascontiguousarray(self.mixer.xyz[:, axis])
-                part = inks.take(halftone[rows]) - self.xyz[axis, rows]
-                part *= self.slopes[axis, rows]
-                part *= np.float32(OPPONENTS[channel, axis])
-                error[rows] += part
+            inks = kernel_ready(halftone[rows], np.uint8)
+            _find_error(inks, rows.start, self.mixer.xyz, self.xyz, self.slopes, axes, weights, error[rows])
 
         self.each_strip(strip)
         return error
 
-    def seen(self, plane: np.ndarray, boundary: str | None = None, out: np.ndarray | None = None) -> np.ndarray:
+    def seen(self, plane: np.ndarray, boundary: str | None = None) -> np.ndarray:
         self.pause()
-        return self._eye(plane, boundary or self.options.boundary, self.team, out=out)
+        return self._eye(plane, boundary or self.options.boundary, self.team)
 
     def energies(self, halftone: np.ndarray) -> np.ndarray:
         total = np.zeros(self.shape, np.float32)
         for channel in range(3):
             total += np.square(self.seen(self.error(halftone, channel)))
         return total
+
+
+def _copy_slopes(seen: np.ndarray, slopes: np.ndarray, rows: slice) -> None:
+    _replace_by_slopes(seen[rows].ravel())
+    slopes[rows] = seen[rows]
 
 
 @portable_kernel
@@ -94,11 +99,35 @@ def _sum_shares(
             x_plane[row, column], y_plane[row, column], z_plane[row, column] = x, y, z
 
 
+@portable_kernel
+def _find_error(
+    halftone: np.ndarray,
+    top: int,
+    inks: np.ndarray,
+    xyz: np.ndarray,
+    slopes: np.ndarray,
+    axes: tuple[int, int],
+    weights: tuple[float, float],
+    error: np.ndarray,
+) -> None:
+    first, second = np.uint64(axes[0]), np.uint64(axes[1])
+    for row in range(len(halftone)):
+        y = np.uint64(top + row)
+        for x in range(halftone.shape[1]):
+            ink = halftone[row, x]
+            one = (inks[ink, first] - xyz[first, y, x]) * slopes[first, y, x]
+            other = (inks[ink, second] - xyz[second, y, x]) * slopes[second, y, x]
+            error[row, x] = one * weights[0] + other * weights[1]
+
+
+@portable_kernel
 def _replace_by_slopes(seen: np.ndarray) -> None:
-    """The slope of a cube root, by Newton's method: NumPy's own roots differ in the last bit between processors."""
-    level = np.clip(seen, np.float32(TOE), 1)
-    quarter = 1 / np.sqrt(np.sqrt(level))
-    root = quarter * np.sqrt(np.sqrt(quarter))  # level ** (-5 / 16), which is within 11% of the inverse cube root
-    for _ in range(2):
-        root *= (4 - level * root * root * root) / 3
-    seen[...] = root * root / 3
+    """The slope of a cube root, by Newton's method: a library's roots differ in the last bit between processors."""
+    third = np.float32(1 / 3)
+    for index in range(len(seen)):
+        level = min(max(seen[index], np.float32(TOE)), np.float32(1))
+        quarter = np.float32(1) / np.sqrt(np.sqrt(level))
+        root = quarter * np.sqrt(np.sqrt(quarter))  # level ** (-5 / 16), which is within 11% of the inverse cube root
+        root *= (np.float32(4) - level * root * root * root) * third
+        root *= (np.float32(4) - level * root * root * root) * third
+        seen[index] = root * root * third
