@@ -77,8 +77,8 @@ import tempfile, numpy, napari_halftone_sm as ht
 def refuse(*arguments, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse  # numba's probe of each cache folder
-from napari_halftone_sm.core.filtering import _add_taps
-print(ht.diffuse(numpy.full((4, 4), 0.5)).sum(), _add_taps.stats.cache_path)
+from napari_halftone_sm.core.filtering import _correlate
+print(ht.diffuse(numpy.full((4, 4), 0.5)).sum(), _correlate.stats.cache_path)
 """
     assert python(script).split() == ["8", "None"]
 

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from PIL import Image
 
+from napari_halftone_sm.core.anneal.gray import GrayEngine
 from napari_halftone_sm.core.anneal.options import checked_options
-from napari_halftone_sm.core.anneal.plane import anneal_plane
 from napari_halftone_sm.core.diffusion import KERNELS, Diffuser
 from napari_halftone_sm.core.masks import threshold_mask, tiled
 from napari_halftone_sm.core.parallel import Team
@@ -72,8 +72,9 @@ def annealed(
         seed=int(random.integers(1 << 32)),
     )
     with Team(1) as team:
-        result = anneal_plane(tone, options, team)
-    return result.halftone, result.mask / np.float32(255) if model == "inoue" else result.mask
+        halftone = GrayEngine(options).anneal(tone, team).halftone
+        mask = GrayEngine(options).mask(tone, halftone, team)
+    return halftone, mask / np.float32(255) if model == "inoue" else mask
 
 
 def _mask(kind: str, random: np.random.Generator) -> np.ndarray:

@@ -9,7 +9,7 @@ from ..arrays.annealing import Outcome, anneal_pictures
 from ..arrays.companions import regions_of, starts_of
 from ..arrays.pictures import Layout, Pictures
 from ..arrays.stack import ToneOptions
-from ..core.anneal.options import BOUNDARIES, MODEL_EYES, QUALITY_PASSES, checked_options
+from ..core.anneal.options import BOUNDARIES, GRIDS, MODEL_EYES, MOST_FRAMES, QUALITY_PASSES, checked_options
 from ..core.anneal.plan import Plan
 from ..core.parallel import worker_count
 from ..core.progress import Report
@@ -49,6 +49,25 @@ def anneal(
     dot_table: DotTable = None,
     response: ResponseCurve = None,
     cluster: Cluster = None,
+    frames: Annotated[
+        int | None,
+        Option(
+            "Frames",
+            "Set it for so many binary patterns of equal brightness, whose mean is the image.",
+            least=1,
+            most=MOST_FRAMES,
+            devices=("micromirror",),
+        ),
+    ] = None,
+    grid: Annotated[
+        str,
+        Option(
+            "Mirror grid",
+            "Choose diamond if columns are twice as far apart as rows, and odd rows lie half a column to the right.",
+            choices=GRIDS,
+            devices=("micromirror",),
+        ),
+    ] = "square",
     gray_levels: GrayLevels = 256,
     boundary: Annotated[
         str, Option("Edges", "Choose wrap for a pattern that tiles.", choices=BOUNDARIES, group=EXPERT)
@@ -101,7 +120,8 @@ def anneal(
         A picture or a stack. A dask or zarr array gives a lazy result.
     eye : str, dict or array, optional
         A name from ``eye_kernel``, a name with parameters such as ``{"name": "gaussian", "sigma": 2}``, or any
-        point-spread function, which is scaled to unit sum. By default the model's own.
+        point-spread function, which is scaled to unit sum. By default the model's own. With three axes, it anneals the
+        image's last three together, as voxels.
     correct_eye : bool, optional
         Take a camera's background off a measured eye, and centre it. By default those faults draw a warning, and with
         False the eye is taken as it is.
@@ -109,6 +129,10 @@ def anneal(
         The number of output levels, 2 to 256, or the tone of each. A pixel takes one of the two around its tone.
     palette : optional
         Inks, as ``palette`` takes them. The image is then sRGB, and the halftone holds indices in the inks' order.
+    frames : int, optional
+        The number of binary patterns, whose mean is the image. They lie along a new axis, just before the rows.
+    grid : {"square", "diamond"}
+        On a diamond array the eye is upright, and its pixels are one mirror wide.
     region : array, optional
         Nonzero where the error counts: one picture, or one for each plane.
     progress : callable, optional
@@ -124,6 +148,7 @@ def anneal(
     """
     in_use = {"steady": steady, "vary_planes": vary_planes, "per_channel": tone.get("per_channel"), "cluster": cluster}
     in_use |= {"gray_levels": gray_levels != 256, "beta": beta is not None, "start": start is not None}
+    in_use |= {"frames": frames is not None, "grid": grid != "square"}
     device = device_of(levels, palette, gamut, dot_radius, dot_table, response, **in_use)
     options = checked_options(
         model=model,
@@ -137,11 +162,11 @@ def anneal(
         beta=beta,
         seed=seed,
     )
-    engine = engine_for(options, device, cluster, quality if passes is None else None)
+    engine = engine_for(options, device, cluster, frames, grid)
     stack = device.stack_of(image, tone)
     pictures = Pictures(stack, in_colour=device.palette is not None, is_volume=options.eye.ndim == 3)
     is_film = steady and len(pictures.outer) > stack.per_channel
-    plan = Plan(engine, pictures.in_colour, None, is_film, vary_planes, device.response)
+    plan = Plan(engine, pictures.in_colour, frames, is_film, vary_planes, device.response, 1 + (grid == "diamond"))
     regions = None if region is None else regions_of(region, pictures)
     starts = None if start is None else starts_of(start, pictures, device.count, plan.frames)
     if stack.is_lazy:

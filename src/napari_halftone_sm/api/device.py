@@ -60,6 +60,7 @@ CLASHES = {
     "dot_table": ("levels", "frames", "grid"),
     "cluster": ("levels", "frames", "grid"),
     "frames": ("levels", "beta"),
+    "grid": ("palette",),
     "steady": ("beta", "vary_planes"),
     "start": ("beta",),
 }

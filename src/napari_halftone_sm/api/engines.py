@@ -13,8 +13,8 @@ from ..core.eye import corrected_eye, eye_faults
 from .device import Device
 
 
-def engine_for(options: Options, device: Device, cluster: float | None, quality: str | None) -> Engine:
-    """``quality`` is None if the user has counted the passes."""
+def engine_for(options: Options, device: Device, cluster: float | None, frames: int | None, grid: str) -> Engine:
+    quality = options.quality
     if device.palette is not None:
         from ..core.colour.engine import QUALITY_PASSES, PaletteEngine
 
@@ -26,6 +26,14 @@ def engine_for(options: Options, device: Device, cluster: float | None, quality:
 
         options = options if quality is None else replace(options, passes=PRINT_PASSES[quality])
         return PrintEngine(options, device.ink, cluster)
+    if grid == "diamond":
+        from ..core.anneal.diamond import DiamondEngine
+
+        return DiamondEngine(options, frames)
+    if frames is not None:
+        from ..core.anneal.frames import FramesEngine
+
+        return FramesEngine(options, frames)
     from ..core.anneal.gray import GrayEngine
 
     return GrayEngine(options)

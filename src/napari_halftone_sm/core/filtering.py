@@ -1,11 +1,22 @@
-"""Convolution of a plane with an eye: the same values as ``scipy.ndimage.convolve``, in threaded strips."""
+"""Convolution with an eye: the values of ``scipy.ndimage.convolve``, in threaded strips, the same on every processor.
+
+Rows are the second last axis, so a strip of a volume runs through all its planes.
+"""
+
+import math
+from functools import lru_cache
 
 import numpy as np
 
-from .jit import kernel
+from .jit import kernel_ready, portable_kernel
 from .parallel import Team, spans
+from .vectors import lesser, load, store, where
 
-MOST_SEPARABLE_TAPS = 160  # beyond this many taps over all separable terms, the FFT is quicker
+MOST_TAPS = 640  # beyond this many over all separable terms, the FFT is quicker
+LANES = 32
+STRIP_PIXELS = 1 << 15
+# Whole numbers of so many bits come out of a float64 FFT with an error far below one, so rounding makes it exact.
+WEIGHT_BITS, VALUE_BITS = 26, 19
 
 
 def fold(index: np.ndarray, length: int, boundary: str) -> np.ndarray:
@@ -18,76 +29,173 @@ def fold(index: np.ndarray, length: int, boundary: str) -> np.ndarray:
     return np.where((index >= 0) & (index < length), index, -1)
 
 
+def rows_around(rows: slice, reach: int, height: int, boundary: str) -> slice | np.ndarray:
+    """Index some rows and ``reach`` more on either side. Where the boundary leaves no row, the last one stands in."""
+    top, bottom = rows.start - reach, rows.stop + reach
+    return slice(top, bottom) if top >= 0 and bottom <= height else fold(np.arange(top, bottom), height, boundary)
+
+
+def clear_beyond(block: np.ndarray, top: int, height: int) -> np.ndarray:
+    """Zero, in place, those rows that are outside the picture, of a block that begins at row ``top``."""
+    block[..., : max(0, -top), :] = block[..., height - top :, :] = 0
+    return block
+
+
+def rounded_weights(weights: np.ndarray) -> np.ndarray:
+    """Drop the last bits, which depend on the processor that evaluated the eye's formula."""
+    unit = 2.0 ** (math.frexp(1.1 * np.abs(weights).max())[1] - 26)
+    return np.rint(weights / unit) * unit
+
+
 class Filter:
-    """Convolution with odd-sized weights. The boundary is "reflect", "wrap" or "constant" (zeros)."""
+    """Convolution with odd-sized weights of two or three axes. The boundary is "reflect", "wrap" or "constant" (0)."""
 
     def __init__(self, weights: np.ndarray) -> None:
         self.weights = weights
-        vertical, strengths, horizontal = np.linalg.svd(weights[::-1, ::-1])
-        rank = int(np.sum(strengths > 1e-9 * strengths[0]))
-        self._vertical = np.ascontiguousarray((vertical[:, :rank] * strengths[:rank]).T, np.float32)
-        self._horizontal = np.ascontiguousarray(horizontal[:rank], np.float32)
-        self._separable = rank * sum(weights.shape) <= MOST_SEPARABLE_TAPS
+        self.reach = weights.shape[-2] // 2
+        shape = (1, *weights.shape)[-3:]
+        self._rounded, self._terms = _decompose(weights.astype(np.float64).tobytes(), shape)
 
-    def __call__(self, plane: np.ndarray, boundary: str, team: Team, out: np.ndarray | None = None) -> np.ndarray:
-        height, width = plane.shape
-        result = np.empty(plane.shape, np.float32) if out is None else out
-        reach_y, reach_x = (side // 2 for side in self.weights.shape)
-        side_columns = np.r_[:reach_x, reach_x + width : 2 * reach_x + width]
-        side_sources = fold(side_columns - reach_x, width, boundary)
+    def __call__(self, picture: np.ndarray, boundary: str, team: Team, out: np.ndarray | None = None) -> np.ndarray:
+        height = picture.shape[-2]
+        result = np.empty(picture.shape, np.float32) if out is None else out
 
         def filter_strip(rows: slice) -> None:
-            sources = fold(np.arange(rows.start - reach_y, rows.stop + reach_y), height, boundary)
-            padded = np.empty((len(sources), width + 2 * reach_x), np.float32)
-            middle = padded[:, reach_x : reach_x + width]
-            middle[reach_y : len(middle) - reach_y] = plane[rows]
-            for edge in (slice(reach_y), slice(len(middle) - reach_y, None)):
-                middle[edge] = plane[sources[edge]]
-            padded[:, side_columns] = padded[:, side_sources + reach_x]
+            block = picture[..., rows_around(rows, self.reach, height, boundary), :]
             if boundary == "constant":
-                padded[sources < 0] = padded[:, side_columns] = 0
-            result[rows] = self._valid_part(padded)
+                block = clear_beyond(block.astype(np.float32), rows.start - self.reach, height)
+            result[..., rows, :] = self.inner_rows(block, boundary)
 
-        team.map(filter_strip, spans(height, max(8 * reach_y, (1 << 16) // width, 1)))
+        team.map(filter_strip, self.strips(picture.shape))
         return result
 
-    def _valid_part(self, padded: np.ndarray) -> np.ndarray:
-        shape = tuple(side - taps + 1 for side, taps in zip(padded.shape, self.weights.shape, strict=True))
-        if self._separable:
-            result = np.zeros(shape, np.float32)
-            _correlate_separable(padded.ravel(), self._vertical, self._horizontal, np.empty_like(padded[0]), result)
-            return result
+    def strips(self, shape: tuple[int, ...]) -> list[slice]:
+        """Cut rows into strips that stay in the cache, yet are tall beside the rows that they share."""
+        height = shape[-2]
+        least = max((12 if self._terms else 6) * self.reach, STRIP_PIXELS * height // math.prod(shape), 1)
+        return spans(height, math.ceil(height / max(1, height // least)))
+
+    def inner_rows(self, block: np.ndarray, boundary: str) -> np.ndarray:
+        """Filter all but the first and last ``reach`` rows of a block. The boundary serves for its other axes."""
+        volume = kernel_ready(block, np.float32).reshape(-1, *block.shape[-2:])
+        seen = self._by_terms(volume, boundary) if self._terms else self._by_fft(volume, boundary)
+        return seen.reshape(*block.shape[:-2], *seen.shape[1:])
+
+    def _by_terms(self, volume: np.ndarray, boundary: str) -> np.ndarray:
+        depth, height, width = volume.shape
+        planes, _, columns = self._rounded.shape
+        result = np.empty((depth, height - 2 * self.reach, width), np.float32)
+        for number, (through, vertical, horizontal) in enumerate(self._terms):
+            part = np.empty_like(result) if number else result
+            lines = np.zeros((1, len(vertical), width + columns), np.float32)
+            mixed = _mix_planes(volume, through, boundary) if planes > 1 else volume
+            _correlate(mixed, vertical, horizontal, _line_sources(width, columns // 2, boundary), lines, part)
+            if number:
+                result += part
+        return result
+
+    def _by_fft(self, volume: np.ndarray, boundary: str) -> np.ndarray:
         from scipy import fft  # slow to import, and the usual eyes never come here
 
-        size = [fft.next_fast_len(side, real=True) for side in padded.shape]
-        product = fft.rfft2(padded, size) * fft.rfft2(self.weights.astype(np.float32), size)
-        top, left = (taps - 1 for taps in self.weights.shape)
-        return fft.irfft2(product, size)[top : top + shape[0], left : left + shape[1]]
+        planes, _, columns = taps = self._rounded.shape
+        mode = {"reflect": "symmetric"}.get(boundary, boundary)
+        padded = np.pad(volume, [(planes // 2,) * 2, (0, 0), (columns // 2,) * 2], mode)  # type: ignore[call-overload]
+        value_scale = 2.0 ** (VALUE_BITS - math.frexp(max(padded.max(), -padded.min(), 1e-30))[1])
+        weight_scale = 2.0 ** (WEIGHT_BITS - math.frexp(0.9 * np.abs(self._rounded).sum())[1])
+        result = np.empty((len(volume), volume.shape[1] - 2 * self.reach, volume.shape[2]), np.float32)
+        pieces = spans(volume.shape[2], max(512, 4 * columns))  # to bound the memory
+        size = [fft.next_fast_len(side, real=True) for side in (*padded.shape[:2], pieces[0].stop + columns - 1)]
+        response = fft.rfftn(np.rint(self._rounded * weight_scale), size)
+        for piece in pieces:
+            values = np.rint(np.multiply(padded[..., piece.start : piece.stop + columns - 1], value_scale, dtype=float))
+            whole = fft.irfftn(fft.rfftn(values, size) * response, size, overwrite_x=True)
+            inner = tuple(slice(side - 1, length) for side, length in zip(taps, values.shape, strict=True))
+            result[..., piece] = np.rint(whole[inner]) / (value_scale * weight_scale)
+        return result
 
 
-@kernel
-def _correlate_separable(
-    padded: np.ndarray, vertical: np.ndarray, horizontal: np.ndarray, line: np.ndarray, out: np.ndarray
+@lru_cache(maxsize=8)
+def _decompose(weight_bytes: bytes, shape: tuple[int, int, int]) -> tuple[np.ndarray, list[tuple[np.ndarray, ...]]]:
+    """Return the rounded weights, and their separable terms for correlation if these are few enough."""
+    weights = rounded_weights(np.frombuffer(weight_bytes).reshape(shape))
+    tolerance, terms, taps = 5e-7 * np.abs(weights).max(), [], 0
+    for through, plane in _products(weights[::-1, ::-1, ::-1].reshape(shape[0], -1), tolerance):
+        vertical, horizontal = zip(*_products(plane.reshape(shape[1:]), tolerance), strict=True)
+        terms.append(tuple(np.array(part, np.float32) for part in (through, vertical, horizontal)))
+        taps += len(vertical) * sum(shape[1:]) + 4 * shape[0]
+        if taps > MOST_TAPS:
+            return weights, []
+    return weights, terms
+
+
+def _products(matrix: np.ndarray, tolerance: float) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Split a matrix into outer products by elimination. An SVD would do, but its rounding depends on the processor."""
+    rest, products = matrix.copy(), []
+    while (sizes := np.abs(rest)).max() > tolerance:
+        row, column = np.unravel_index(sizes.argmax(), rest.shape)
+        products.append((rest[:, column] / rest[row, column], rest[row].copy()))
+        rest -= np.multiply.outer(*products[-1])
+    return products
+
+
+@lru_cache(maxsize=8)
+def _line_sources(width: int, reach: int, boundary: str) -> np.ndarray:
+    """Pair each place beyond the ends of a padded line with the place that it repeats. The last place holds zero."""
+    places = np.r_[:reach, reach + width : 2 * reach + width]
+    sources = fold(places - reach, width, boundary)
+    return np.array([places, np.where(sources < 0, 2 * reach + width, sources + reach)], np.int64)
+
+
+def _mix_planes(volume: np.ndarray, weights: np.ndarray, boundary: str) -> np.ndarray:
+    reach = len(weights) // 2
+    sources = fold(np.arange(-reach, len(volume) + reach), len(volume), boundary)
+    padded, mixed = volume[sources], np.empty(volume.shape, np.float32)
+    padded[sources < 0] = 0
+    _weigh(padded, 0, volume[0].size, 0, weights[None], mixed, 0, mixed.size)
+    return mixed
+
+
+@portable_kernel
+def _correlate(
+    volume: np.ndarray,
+    vertical: np.ndarray,
+    horizontal: np.ndarray,
+    sides: np.ndarray,
+    lines: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    for y in range(len(out)):
-        for term in range(len(vertical)):
-            for x in range(len(line)):
-                line[x] = 0
-            _add_taps(line, padded[y * len(line) :], len(line), vertical[term])
-            _add_taps(out[y], line, 1, horizontal[term])
+    """For each row, filter the columns into a padded line for each term, and then the lines into the result."""
+    depth, height, width = out.shape
+    length, reach = lines.shape[2], horizontal.shape[1] // 2
+    one = np.int64(1)
+    for z in range(depth):
+        for y in range(height):
+            for term in range(len(vertical)):
+                at = (z * volume.shape[1] + y) * width
+                _weigh(volume, at, width, one, vertical[term : term + 1], lines, term * length + reach, width)
+                for side in range(sides.shape[1]):
+                    lines[0, term, sides[0, side]] = lines[0, term, sides[1, side]]
+            _weigh(lines, one - 1, one, length, horizontal, out, (z * height + y) * width, width)
 
 
-@kernel
-def _add_taps(total: np.ndarray, values: np.ndarray, stride: int, weights: np.ndarray) -> None:
-    """Add ``weights[tap] * values[x + tap * stride]`` to ``total[x]``, four taps to each store where there are four."""
-    grouped = len(weights) // 4 * 4
-    for tap in range(0, grouped, 4):
-        first, second = values[tap * stride :], values[(tap + 1) * stride :]
-        third, fourth = values[(tap + 2) * stride :], values[(tap + 3) * stride :]
-        a, b, c, d = weights[tap], weights[tap + 1], weights[tap + 2], weights[tap + 3]
-        for x in range(len(total)):
-            total[x] = total[x] + a * first[x] + b * second[x] + c * third[x] + d * fourth[x]
-    for tap in range(grouped, len(weights)):
-        single, weight = values[tap * stride :], weights[tap]
-        for x in range(len(total)):
-            total[x] += weight * single[x]
+@portable_kernel
+def _weigh(
+    values: np.ndarray, at: int, stride: int, skip: int, weights: np.ndarray, out: np.ndarray, to: int, count: int
+) -> None:
+    """Set ``out.flat[to + x]`` to the sum of ``weights[i, j] * values.flat[at + x + i * skip + j * stride]``."""
+    terms, taps = weights.shape
+    if count < LANES:
+        for x in range(count):
+            single = where(False, load(values, at, 1), 0)
+            for term in range(terms):
+                for tap in range(taps):
+                    single = single + weights[term, tap] * load(values, at + x + term * skip + tap * stride, 1)
+            store(out, to + x, single)
+        return
+    for start in range(0, count, LANES):
+        x = lesser(start, count - LANES)  # the last vector overlaps the one before
+        total = where(False, load(values, at, LANES), 0)
+        for term in range(terms):
+            for tap in range(taps):
+                total = total + weights[term, tap] * load(values, at + x + term * skip + tap * stride, LANES)
+        store(out, to + x, total)

@@ -6,6 +6,8 @@ from typing import Any
 import numba
 import numpy as np
 
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile without the GIL, and cache on disk where some folder is writable.
@@ -22,7 +24,7 @@ def portable_kernel(function: Callable[..., Any]) -> Any:
 
 
 def _compile(function: Callable[..., Any], fastmath: set[str] | bool) -> Any:
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "_nrt": False, "no_cfunc_wrapper": True}
+    options = OPTIONS | {"nogil": True, "fastmath": fastmath}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
@@ -32,6 +34,11 @@ def _compile(function: Callable[..., Any], fastmath: set[str] | bool) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a step of a kernel into its caller. Keep it in the caller's file: the cache watches only that."""
     return numba.njit(inline="always")(function)
+
+
+def step(function: Callable[..., Any]) -> Any:
+    """Do what ``inlined`` does, for a step of a portable kernel that is used in several places: it is typed once."""
+    return numba.njit(forceinline=True, fastmath=False, no_cpython_wrapper=True, **OPTIONS)(function)
 
 
 def kernel_ready(values: np.ndarray, dtype: type) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Threads for kernels that release the GIL."""
 
 import os
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 from . import checks
 
 Item = TypeVar("Item")
+SECONDS_BETWEEN_PAUSES = 0.05
 
 
 def worker_count(workers: int | None) -> int:
@@ -46,8 +48,10 @@ class Team:
     def __exit__(self, *_: object) -> None:
         self._helpers.shutdown()
 
-    def map(self, work: Callable[[Item], Any], items: Iterable[Item]) -> list[Any]:
-        """Return ``work(item)`` for each item, in order.
+    def map(
+        self, work: Callable[[Item], Any], items: Iterable[Item], pause: Callable[[], object] | None = None
+    ) -> list[Any]:
+        """Return ``work(item)`` for each item, in order. The caller calls ``pause`` now and then, while others work.
 
         The caller works too and all draw from one queue, since items can be shorter than a thread takes to wake.
         """
@@ -55,19 +59,24 @@ class Team:
         results: list[Any] = [None] * len(numbered)
         queue = numbered[::-1]
 
-        def drain() -> None:
+        def drain(pause: Callable[[], object] | None = None) -> None:
+            due = time.monotonic() + SECONDS_BETWEEN_PAUSES
             while True:
                 try:
                     index, item = queue.pop()
                 except IndexError:
                     return
                 results[index] = work(item)
+                if pause is not None and time.monotonic() > due:
+                    pause()
+                    due = time.monotonic() + SECONDS_BETWEEN_PAUSES
 
         helping = [self._helpers.submit(drain) for _ in range(min(self.size, len(numbered)) - 1)]
         try:
-            drain()
+            drain(pause)
         finally:
             queue.clear()
+            helping = [helper for helper in helping if not helper.cancel()]
             wait(helping)
         for helper in helping:
             helper.result()

@@ -192,6 +192,46 @@ def square_root(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def magnitude(_: Any, vector: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        values, zeros = arguments[0], arguments[0].type(None)
+        if vector.is_float:
+            return builder.select(builder.fcmp_ordered("<", values, zeros), builder.fneg(values), values)
+        return builder.select(builder.icmp_signed("<", values, zeros), builder.sub(zeros, values), values)
+
+    return vector(vector), emit
+
+
+@intrinsic
+def item(_: Any, array: Any, at: Any) -> Any:
+    """Return a whole number from a flat position in a contiguous array. It compiles quicker than indexing does."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return context.cast(builder, builder.load(builder.gep(data, [arguments[1]])), array.dtype, types.int64)
+
+    return types.int64(array, types.intp), emit
+
+
+def _chooser(comparison: str) -> Any:
+    @intrinsic
+    def choose(typing: Any, first: Any, second: Any) -> Any:
+        kind = typing.unify_types(types.unliteral(first), types.unliteral(second))
+
+        def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            compare = builder.fcmp_ordered if isinstance(kind, types.Float) else builder.icmp_signed
+            return builder.select(compare(comparison, *arguments), *arguments)
+
+        return kind(kind, kind), emit
+
+    return choose
+
+
+# For two signed scalars. numba compiles a function for each use of ``min`` and ``max``, which delays the start.
+lesser, greater = _chooser("<"), _chooser(">")
+
+
+@intrinsic
 def bits(_: Any, flags: Any) -> Any:
     """Pack up to 64 booleans into an integer, the first lane lowest."""
 

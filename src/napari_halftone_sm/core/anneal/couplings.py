@@ -1,90 +1,121 @@
-"""The couplings between dots under an eye and a boundary, tabulated for the kernel."""
+"""The couplings between dots under an eye, in whole numbers of a type that holds the field."""
 
+import math
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..filtering import fold
-from .simd import LANES, STAMP_LANES
-from .sweep import FLIP, STEPS
+from ..filtering import rounded_weights
+from .sweep import BOX_LENGTH, FIRST_SWAP, FIRST_SWAP_IN_DEPTH, FLIP, STAMP_LANES, STEPS
+
+# Rounding the couplings adds noise to the field, which grows as the root of their number. A swap's barrier needs so
+# many units for each unit of that root; more would only widen the stamps.
+LEAST_RESOLUTION, AMPLE_RESOLUTION = 8, 30
+BIAS_ROOM = 1.0  # in self-couplings, for the entropy of thresholds
+MOST_FIELD = 1 << 48
 
 
-def autocorrelation(eye: np.ndarray) -> np.ndarray:
-    """Return the couplings far from any border, as an odd square."""
-    side = 2 * max(eye.shape) - 1
-    circular = np.fft.irfft2(np.abs(np.fft.rfft2(eye, (side, side))) ** 2, (side, side))
-    return np.fft.fftshift(circular)
+class Scale(NamedTuple):
+    """How a field is held."""
+
+    dtype: type
+    centre: int  # a dot's coupling with itself, in the field's units
+    lift: int
 
 
-def stamps(couplings: np.ndarray) -> np.ndarray:
-    """Return what each move adds to the field, with zeros either side so that it can be read at any offset."""
-    side = len(couplings)
-    table = np.zeros((len(STEPS), side + 1, (side // STAMP_LANES + 4) * STAMP_LANES), np.float32)
-    left = STAMP_LANES + 1
-    table[:, :side, left : left + side] = couplings
-    for move, (down, across) in enumerate(STEPS[:FLIP]):
-        table[move, down : down + side, left + across : left + across + side] -= couplings
-    return table
+class Couplings:
+    """An eye's autocorrelation. All but ``centre``, a dot's coupling with itself, are in units of that."""
+
+    def __init__(self, eye: np.ndarray) -> None:
+        exact = _autocorrelation(eye)
+        self.centre = float(exact.max())
+        self.relative = exact / self.centre
+        self.move_count = len(STEPS) if len(exact) > 1 else FIRST_SWAP_IN_DEPTH
+        barriers = {move: 1 - _at(self.relative, STEPS[move]) for move in range(FIRST_SWAP, self.move_count)}
+        along_axes = [move for move in barriers if sum(map(abs, STEPS[move])) == 1]
+        self.swap_barrier = len(along_axes) / sum(1 / barriers[move] for move in along_axes)
+        self.cheap_swaps = [move for move in barriers if move in along_axes or barriers[move] < self.swap_barrier]
+        weights = np.pad(rounded_weights(eye), 1)
+        changes = [weights, *(weights - np.roll(weights, STEPS[move], (0, 1, 2)) for move in barriers)]
+        # Where no error is above one step, neither the field nor its difference between neighbours is above this.
+        self.gain = float(np.abs(weights).sum() * max(np.abs(each).sum() for each in changes)) / self.centre
+        self._roughness = math.sqrt(np.count_nonzero(np.abs(self.relative) > 1e-3 * self.swap_barrier))
+
+    def scale_for(self, error: float, least_lift: float, step: int) -> Scale:
+        """Return the narrowest type that holds the field of any dots whatever and still resolves a swap, if one does.
+
+        No pixel's error is above ``error`` steps, and a step is ``step`` units. What range is left goes to the lift.
+        """
+        bound, resolution = error * self.gain + BIAS_ROOM, self._roughness / self.swap_barrier
+        for dtype in (np.int16, np.int32, np.int64):
+            most = min(np.iinfo(dtype).max, MOST_FIELD) // step
+            centre = int(min(most / (bound + least_lift), AMPLE_RESOLUTION * resolution))
+            while centre and centre * (bound + least_lift) + self._rounding(centre) > most:
+                centre = centre * 63 // 64
+            if centre >= LEAST_RESOLUTION * resolution:
+                break
+        lift = min(centre * bound, most - centre * bound - self._rounding(centre))
+        return Scale(dtype, centre, int(lift) // 2 * 2 if least_lift else 0)
+
+    def _rounding(self, centre: int) -> float:
+        """Return the most by which rounded stamps can take the field from its true value."""
+        exact = self.relative * centre
+        return float(np.minimum(np.abs(exact), 1).sum()) + 1
 
 
-def echoes(length: int, reach: int, boundary: str) -> np.ndarray:
-    """List, for each position on an axis, itself and its images that lie within ``reach`` of the axis."""
-    positions = np.arange(-reach, length + reach)
-    sources = fold(positions, length, boundary)
-    positions, sources = positions[sources >= 0], sources[sources >= 0]
-    order = np.argsort(sources, kind="stable")
-    counts = np.bincount(sources, minlength=length)
-    table = np.zeros((length, 1 + counts.max()), np.int32)
-    table[:, 0] = counts
-    rank = np.arange(len(order)) - np.repeat(np.cumsum(counts) - counts, counts)
-    table[sources[order], 1 + rank] = positions[order]
-    return table
+@dataclass(frozen=True, eq=False)
+class Tables:
+    couplings: np.ndarray
+    stamps: np.ndarray
+    boxes: np.ndarray
+    scale: Scale
 
 
-def barriers(couplings: np.ndarray, shape: tuple[int, ...], boundary: str, rings: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return half of each move's cost at zero field, by class of row and by column, and the class of each row.
-
-    A move that would change the number of dots in one of the outermost ``rings`` has an infinite cost.
-    """
-    return _barriers(couplings.astype(np.float64).tobytes(), len(couplings), shape, boundary, rings)
+def couplings_of(eye: np.ndarray) -> Couplings:
+    return _couplings_of(eye.tobytes(), eye.shape)
 
 
-@lru_cache(maxsize=8)  # the planes of a stack, and the chunks of a plane, share their tables
-def _barriers(
-    coupling_bytes: bytes, side: int, shape: tuple[int, ...], boundary: str, rings: int
-) -> tuple[np.ndarray, np.ndarray]:
-    couplings = np.frombuffer(coupling_bytes).reshape(side, side)
-    reach = len(couplings) // 2
-    (rows, row_class), (columns, column_class) = (_classes(length, max(reach // 2, rings) + 2) for length in shape)
-
-    def depth(step: tuple[int, int]) -> np.ndarray:
-        y, x = rows[:, None] + step[0], columns + step[1]
-        return np.minimum(np.minimum(np.minimum(y, shape[0] - 1 - y), np.minimum(x, shape[1] - 1 - x)), rings)
-
-    def coupling(first: tuple[int, int], second: tuple[int, int]) -> np.ndarray:
-        along_y = _offsets_between(rows + first[0], rows + second[0], shape[0], reach, boundary)
-        along_x = _offsets_between(columns + first[1], columns + second[1], shape[1], reach, boundary)
-        return along_y @ couplings @ along_x.T
-
-    here = STEPS[FLIP]
-    own = coupling(here, here)
-    costs = [own + coupling(step, step) - 2 * coupling(here, step) for step in STEPS[:FLIP]] + [own]
-    if rings:
-        for cost, step in zip(costs, STEPS, strict=True):
-            cost[depth(here) != (rings if step == here else depth(step))] = np.inf
-    table = np.zeros((len(STEPS), len(rows), shape[1] + LANES), np.float32)
-    table[:, :, : shape[1]] = (np.float32(0.5) * np.array(costs, np.float32))[:, :, column_class]
-    return table, row_class
+@lru_cache(maxsize=4)
+def _couplings_of(eye_bytes: bytes, shape: tuple[int, ...]) -> Couplings:
+    return Couplings(np.frombuffer(eye_bytes).reshape(-1, *shape[-2:]))
 
 
-def _classes(length: int, near: int) -> tuple[np.ndarray, np.ndarray]:
-    """Group positions that feel the borders alike. Return one position of each class, and each position's class."""
-    positions = np.arange(length)
-    positions[near : max(near, length - near)] = near
-    return np.unique(positions, return_inverse=True)
+@lru_cache(maxsize=4)
+def tables(couplings: Couplings, error: float, least_lift: float, step: int) -> Tables:
+    """Return the kernel's tables, which ``Grid`` describes. ``scale_for`` explains the arguments."""
+    scale = couplings.scale_for(error, least_lift, step)
+    whole, middle = np.rint(couplings.relative * scale.centre).astype(np.int64), np.array(couplings.relative.shape) // 2
+    felt = np.abs(np.argwhere(np.abs(couplings.relative * scale.centre) >= 1) - middle).max(axis=0)
+    whole = whole[tuple(slice(at - side, at + side + 1) for at, side in zip(middle, felt, strict=True))]
+    turn = whole.copy()
+    turn[tuple(felt)] += scale.lift
+    planes, rows, columns = whole.shape
+    stride = (columns // STAMP_LANES + 2) * STAMP_LANES  # a row's zeros on the right are those left of the next
+    stamps = np.zeros((couplings.move_count, 2, planes + (len(couplings.relative) > 1), rows + 2, stride), scale.dtype)
+    boxes = np.zeros((couplings.move_count, BOX_LENGTH), np.int64)
+    for move, shift in enumerate(STEPS[: couplings.move_count]):
+        for sign, offset in [(1, (0, 0, 0)), (-1, shift)][: 1 + (move >= FIRST_SWAP)]:
+            z, y, x = (at - min(part, 0) for at, part in zip(offset, shift, strict=True))
+            window = stamps[move, 0, z : z + planes, y : y + rows, STAMP_LANES + x : STAMP_LANES + x + columns]
+            window += sign * (turn if move >= FLIP else whole)
+        barrier = scale.centre - _at(whole, shift) if move >= FIRST_SWAP else scale.centre // 2
+        boxes[move] = (*(np.minimum(shift, 0) - felt), *(np.maximum(shift, 0) + felt + 1), *shift, barrier)
+    stamps[:, 1] = -stamps[:, 0]
+    return Tables(whole, stamps, boxes, scale)
 
 
-def _offsets_between(first: np.ndarray, second: np.ndarray, length: int, reach: int, boundary: str) -> np.ndarray:
-    """Mark the offsets that lead from each first position to the second one or to one of its images."""
-    reached = fold(first[:, None] + np.arange(-reach, reach + 1), length, boundary)
-    return (reached == second[:, None] % length).astype(float)
+def _at(couplings: np.ndarray, step: tuple[int, ...]) -> float:
+    if any(abs(part) > side // 2 for part, side in zip(step, couplings.shape, strict=True)):
+        return 0
+    return couplings[tuple(side // 2 + part for part, side in zip(step, couplings.shape, strict=True))].item()
+
+
+def _autocorrelation(eye: np.ndarray) -> np.ndarray:
+    """Correlate in whole numbers, which rounding frees of the FFT's error, and so of the processor's."""
+    weights = rounded_weights(eye)
+    unit = 2.0 ** (math.frexp(math.sqrt(math.fsum(weights.ravel() ** 2)))[1] - 22)
+    shape, axes = [2 * side - 1 for side in eye.shape], range(eye.ndim)
+    spectrum = np.fft.rfftn(np.rint(weights / unit), shape, axes)
+    return np.fft.fftshift(np.rint(np.fft.irfftn(spectrum * spectrum.conj(), shape, axes))) * (unit * unit)

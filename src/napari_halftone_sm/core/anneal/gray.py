@@ -1,4 +1,4 @@
-"""The engine for gray pictures."""
+"""The engine for gray pictures, and for volumes if the eye has three axes."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,12 @@ from ..filtering import Filter
 from ..parallel import Team
 from ..progress import Report, silent
 from ..random_bits import random_stream
-from ..tone import halftone_dtype
-from .engine import Dots
+from .engine import Course, Dots
 from .options import Options
-from .plane import anneal_plane
 from .problem import Problem
+from .schedule import gray_schedule
+from .search import Search
+from .sweep import sweep_band
 from .thresholds import draw_mask
 
 
@@ -21,7 +22,6 @@ class GrayEngine:
     """See ``Engine``. Energies are in squared gray levels."""
 
     options: Options
-    working_bytes = 24
 
     @property
     def reach(self) -> int:
@@ -29,7 +29,11 @@ class GrayEngine:
 
     @property
     def dtype(self) -> type:
-        return halftone_dtype(self.options.levels)
+        return self.options.dtype
+
+    @property
+    def working_bytes(self) -> int:
+        return 10 if self.options.beta is None else 32
 
     def anneal(
         self,
@@ -42,21 +46,30 @@ class GrayEngine:
         mobility: np.ndarray | None = None,
         stream: tuple[int, ...] = (),
     ) -> Dots:
-        if earlier is not None and mobility is None:
-            mobility = np.full(tone.shape, 0.5, np.float32)
-        plane = anneal_plane(
-            tone, self.options, team, report, region=region, earlier=earlier, mobility=mobility, stream=stream
-        )
-        return Dots(plane.halftone, plane.energy)
+        options, random = self.options, random_stream(self.options.seed, stream)
+        problem = Problem(tone, options, region)
+        if options.beta is not None:
+            from .sampler import sample
+
+            return sample(problem, options.beta, random, team, report)
+        course = Course(report, sweep_band)
+        search = Search(problem, random, team, course, earlier, mobility)
+        refines = earlier is not None and mobility is None
+        energy = (search.refine if refines else search.run)(gray_schedule(options, refines))
+        return course.finish(search.halftone(), energy)
 
     def recognized(self, halftone: np.ndarray, team: Team) -> np.ndarray:
-        seen = Filter(self.options.eye)(halftone, self.options.boundary, team)
-        seen /= self.options.levels - 1
-        return seen
+        shown = halftone if self.options.levels == 2 else self.options.shown(halftone)
+        return Filter(self.options.eye)(shown, self.options.boundary, team)
 
     def errors(self, tone: np.ndarray, halftone: np.ndarray, team: Team) -> np.ndarray:
-        error = self.recognized(halftone, team) - Problem(tone, self.options, None, team).target
-        error *= self.options.gray_levels - 1
+        options = self.options
+        target = Problem(tone, options, None).tone(slice(None)).reshape(tone.shape)
+        if options.aims_at_image:
+            error = self.recognized(halftone, team) - target
+        else:
+            error = Filter(options.eye)(options.shown(halftone) - target, options.boundary, team)
+        error *= options.gray_levels - 1
         return np.square(error, out=error)
 
     def mask(self, tone: np.ndarray, halftone: np.ndarray, team: Team, stream: tuple[int, ...] = ()) -> np.ndarray:

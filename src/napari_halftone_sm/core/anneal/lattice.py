@@ -1,96 +1,83 @@
-"""The annealer's state, and its sweeps in threaded bands."""
+"""The annealer's state in the kernel's layout, and its sweeps."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from ..parallel import Team, alternating_bands, spans
-from . import couplings as tables
-from .simd import LANES, STAMP_LANES
-from .sweep import NOISE_PERIOD, Grid, sweep_band
+from ..jit import portable_kernel
+from ..parallel import Team
+from .bands import Bands
+from .borders import border_tables
+from .couplings import Tables
+from .schedule import Schedule, search_noise
+from .sweep import FULL_STEP, LANES, NOISE_LANES, ORIGIN, SCREEN, Grid, sweep_band
 
 LEAST_BAND_ROWS = 32
-WORK_BETWEEN_REPORTS = 1 << 34  # visits times stamp area, for each worker: under a tenth of a second
+SECONDS_PER_VISIT, SECONDS_PER_COUPLING = 2e-10, 5e-13
 
 
 class Lattice:
-    """Sites and their field. ``field``, ``bias`` and ``turn`` are plane-shaped views for the caller to fill."""
+    """Sites and their field. ``state``, ``field`` and ``sizes`` (for uneven steps) are views of the picture's shape.
 
-    def __init__(self, shape: tuple[int, ...], couplings: np.ndarray, boundary: str, rings: int = 0) -> None:
-        height, width = shape
-        reach = len(couplings) // 2
-        margin = ((2 * reach + 2) // STAMP_LANES + 1) * STAMP_LANES
-        lines = (-(-width // LANES) * LANES + 2 * margin) // STAMP_LANES
-        stride = (lines | 1) * STAMP_LANES  # an odd number of cache lines spreads a tile over all the cache's sets
-        field, bias, turn = (_aligned_zeros(height * stride, dtype) for dtype in (np.float32, np.float32, np.int8))
-        self.field, self.bias, self.turn = (
-            flat.reshape(height, stride)[:, margin : margin + width] for flat in (field, bias, turn)
-        )
-        self._grid = Grid(
-            field,
-            turn,
-            bias,
-            tables.stamps(couplings),
-            *tables.barriers(couplings, shape, boundary, rings),
-            tables.echoes(height, reach + 1, boundary),
-            tables.echoes(width, reach + 1, boundary),
-            width,
-            stride,
-            margin,
-            boundary == "wrap",
-        )
-        self._bands = alternating_bands(height, max(LEAST_BAND_ROWS, 2 * reach + 4))
-        self._work_per_pass = height // len(self._bands) * width * max(couplings.size, 512)
+    ``rings`` is how many planes at either end, and rings around each plane, keep their number of dots.
+    """
+
+    def __init__(
+        self, shape: tuple[int, int, int], table: Tables, boundary: str, rings: tuple[int, int], uneven: bool
+    ) -> None:
+        depth, height, width = self._shape = shape
+        self._stride = (-(-width // 32) | 1) * 32  # an odd number of cache lines spreads a tile over the cache
+        self.scale = table.scale
+        self.unit = table.scale.centre * (FULL_STEP if uneven else 1)  # of the field: a full step's self-coupling
+        field, self.field = self._allocate(table.scale.dtype)
+        state, self.state = self._allocate(np.uint8)
+        self._sizes, self.sizes = self._allocate(np.int16) if uneven else (None, None)
+        field[:LANES] = table.scale.lift // 2
+        boxes = table.boxes.copy()
+        if any(length < side for length, side in zip(shape[1:], table.couplings.shape[1:], strict=True)):
+            boxes[:, SCREEN] = 0  # with images on every side, a barrier can be anything
+        borders = border_tables(shape, table, boundary, rings[1])
+        lengths = (shape, rings[0], self._stride, table.scale.lift)
+        self._grid = Grid(field, state, table.stamps, boxes, *borders, *lengths, boundary == "wrap")
+        visit = SECONDS_PER_VISIT + SECONDS_PER_COUPLING * table.couplings.size
+        self._bands = Bands(height, max(LEAST_BAND_ROWS, table.couplings.shape[1] + 3), depth * width * visit)
+
+    def set_field(self, rows: slice, values: np.ndarray, self_coupling: float) -> None:
+        """Scale, round, lift and store some rows of the field."""
+        grid, factor = self._grid, np.float32(self.unit / self_coupling)
+        at, plane = ORIGIN + rows.start * self._stride, self._shape[1] * self._stride
+        _store_field(values, factor, grid.state, self.scale.dtype(grid.lift), grid.field, at, plane, self._stride)
 
     def sweep(
-        self,
-        moves: np.ndarray,
-        temperatures: np.ndarray,
-        random: np.random.Generator,
-        team: Team,
-        pause: Callable[[], object],
-    ) -> float:
-        """Make the passes on every band and return the change of energy. ``pause`` is called while no thread works.
+        self, schedule: Schedule, passes: slice, random: np.random.Generator, team: Team, pause: Callable[[], object]
+    ) -> None:
+        half_costs = schedule.temperatures * np.float32(self.scale.centre / 2)
 
-        Even bands go first, then odd ones, so that no two threads touch one row. Each band has its own random stream,
-        which makes the dots the same for any number of threads.
-        """
-        change = 0.0
-        for passes in spans(len(moves), max(1, WORK_BETWEEN_REPORTS // self._work_per_pass)):
-            change += self._sweep_bands(moves[passes], temperatures[passes], random, team, pause)
-        return change
+        def work(top: int, bottom: int, own: slice, seed: int) -> float:
+            limits = np.empty(bottom - top + NOISE_LANES, self.scale.dtype)
+            course = schedule.moves[own], half_costs[own], schedule.least_heats[own]
+            sweep_band(self._grid, self._sizes, top, bottom, *course, search_noise(), seed, limits)
+            return 0
 
-    def _sweep_bands(
-        self,
-        moves: np.ndarray,
-        temperatures: np.ndarray,
-        random: np.random.Generator,
-        team: Team,
-        pause: Callable[[], object],
-    ) -> float:
-        def run(job: tuple[tuple[int, int], int]) -> float:
-            (top, bottom), seed = job
-            return sweep_band(self._grid, top, bottom, moves, temperatures, _noise(), seed)
+        self._bands.sweep(work, passes, random, team, pause)
 
-        jobs = list(zip(self._bands, random.integers(1 << 63, size=len(self._bands)).tolist(), strict=True))
-        at_once = team.size * max(1, WORK_BETWEEN_REPORTS // (self._work_per_pass * len(moves)))
-        changes = []
-        for phase in (jobs[0::2], jobs[1::2]):
-            for batch in spans(len(phase), at_once):
-                changes += team.map(run, phase[batch])
-                pause()
-        return sum(changes)
+    def _allocate(self, dtype: type) -> tuple[np.ndarray, np.ndarray]:
+        """Return zeros that begin on a cache line, with room for a vector at either end; and the picture's part."""
+        depth, height, width = self._shape
+        size = depth * height * self._stride
+        spare: np.ndarray = np.zeros(size + 2 * ORIGIN + 64, dtype)
+        flat = spare[-spare.ctypes.data % 64 // spare.itemsize :]
+        return flat, flat[ORIGIN : ORIGIN + size].reshape(depth, height, -1)[..., :width]
 
 
-def _aligned_zeros(size: int, dtype: type) -> np.ndarray:
-    spare: np.ndarray = np.zeros(size + 64, dtype)
-    start = -spare.ctypes.data % 64 // spare.itemsize
-    return spare[start : start + size]
-
-
-@cache
-def _noise() -> np.ndarray:
-    """Exponential variates: a move that costs less than T times one of them is accepted with Metropolis's chance."""
-    quantiles = (np.random.default_rng(0).permutation(NOISE_PERIOD) + 0.5) / NOISE_PERIOD
-    return np.resize(-np.log(quantiles), NOISE_PERIOD + LANES).astype(np.float32)
+@portable_kernel
+def _store_field(
+    values: np.ndarray, factor: float, state: np.ndarray, lift: int, field: np.ndarray, at: int, plane: int, stride: int
+) -> None:
+    depth, height, width = values.shape
+    for z in range(depth):
+        for y in range(height):
+            first = np.uint64(at + z * plane + y * stride)
+            for x in range(width):
+                site = first + np.uint64(x)
+                field[site] = field.dtype.type(np.rint(values[z, y, x] * factor)) + (state[site] & 1) * lift

@@ -7,18 +7,28 @@ import numpy as np
 
 from .. import checks
 from ..eye import as_eye
+from ..tone import Levels, checked_levels, count_of, halftone_dtype, level_tones
 
 MODEL_EYES = {"perceptual": "two-gaussian", "inoue": "inoue"}
-QUALITY_PASSES = {"draft": 48, "standard": 1200, "best": 20000}
+MODEL_WEIGHTS = {model: as_eye(name) for model, name in MODEL_EYES.items()}
+# The schedule suits the usual eye best. Other eyes, and the rougher landscape of the image as target, take longer.
+QUALITY_PASSES = {"draft": 20, "standard": 360, "best": 5600}
+OTHER_EYE_PASSES = {"draft": 32, "standard": 640, "best": 10000}
+IMAGE_PASSES = {"draft": 40, "standard": 1000, "best": 16000}
+VOLUME_PASSES = {"draft": 32, "standard": 320, "best": 5000}
+SAMPLING_PASSES = {"draft": 48, "standard": 1200, "best": 20000}
 BOUNDARIES = ("reflect", "wrap")
+GRIDS = ("square", "diamond")
+MOST_FRAMES = 255
 
 
 @dataclass(frozen=True, eq=False)
 class Options:
     model: str
     eye: np.ndarray
+    quality: str | None  # None if the passes were counted out
     passes: int
-    levels: int
+    levels: Levels
     gray_levels: int
     boundary: str
     sharpen: bool
@@ -38,6 +48,29 @@ class Options:
     def mask_dtype(self) -> type:
         return np.uint8 if self.is_inoue else np.float32
 
+    @property
+    def dtype(self) -> type:
+        return halftone_dtype(self.levels)
+
+    @property
+    def is_binary(self) -> bool:
+        return count_of(self.levels) == 2
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether the step between levels differs from pixel to pixel."""
+        return isinstance(self.levels, tuple) and not self.is_binary
+
+    @property
+    def largest_step(self) -> float:
+        return float(np.diff(self.levels).max()) if isinstance(self.levels, tuple) else 1 / (self.levels - 1)
+
+    def shown(self, halftone: np.ndarray) -> np.ndarray:
+        """Return the tone of each pixel of a halftone."""
+        if self.levels == 2:
+            return halftone.astype(np.float32)
+        return np.array(level_tones(self.levels), np.float32).take(halftone.astype(np.uint8, copy=False))
+
 
 def checked_options(
     *,
@@ -45,7 +78,7 @@ def checked_options(
     quality: str,
     eye: Any,
     passes: int | None,
-    levels: int,
+    levels: Any,
     gray_levels: int,
     boundary: str,
     sharpen: bool,
@@ -56,14 +89,28 @@ def checked_options(
     checks.one_of("quality", quality, QUALITY_PASSES)
     if beta is not None and model != "inoue":
         raise ValueError(f"beta samples the paper's distribution, so it needs model='inoue', not {model!r}.")
+    weights = MODEL_WEIGHTS[model] if eye is None else as_eye(eye, volume=True)
+    if beta is not None and weights.ndim == 3:
+        raise ValueError("beta samples the paper's distribution of a flat picture: give an eye of two axes.")
+    by_quality = SAMPLING_PASSES if beta is not None else _search_passes(weights, model == "inoue" or bool(sharpen))
     return Options(
         model=model,
-        eye=as_eye(MODEL_EYES[model] if eye is None else eye),
-        passes=QUALITY_PASSES[quality] if passes is None else checks.whole_number("passes", passes, 1, 10**7),
-        levels=checks.level_count("levels", levels),
+        eye=weights,
+        quality=quality if passes is None else None,
+        passes=by_quality[quality] if passes is None else checks.whole_number("passes", passes, 1, 10**7),
+        levels=checked_levels(levels),
         gray_levels=checks.level_count("gray_levels", gray_levels),
         boundary=checks.one_of("boundary", boundary, BOUNDARIES),
         sharpen=bool(sharpen),
         beta=None if beta is None else checks.number("beta", beta, 0),
         seed=checks.whole_number("seed", seed, 0),
     )
+
+
+def _search_passes(eye: np.ndarray, aims_at_image: bool) -> dict[str, int]:
+    if eye.ndim == 3:
+        return VOLUME_PASSES
+    if aims_at_image:
+        return IMAGE_PASSES
+    usual = MODEL_WEIGHTS["perceptual"]
+    return QUALITY_PASSES if eye.shape == usual.shape and np.abs(eye - usual).max() < 1e-6 else OTHER_EYE_PASSES

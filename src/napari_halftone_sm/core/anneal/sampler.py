@@ -4,39 +4,46 @@ import math
 
 import numpy as np
 
-from ..jit import kernel, kernel_ready
-from ..parallel import spans
+from ..jit import kernel_ready, portable_kernel
+from ..parallel import Team, spans
+from ..progress import Report
 from ..random_bits import next_uniform
-from .couplings import echoes
-from .problem import Problem
-from .search import Watch
+from .borders import echoes
+from .engine import Course, Dots
+from .problem import Problem, Rows
 
 WORK_BETWEEN_REPORTS = 1 << 24
 MOST_ENERGY_REPORTS = 64
 
 
-def sample(problem: Problem, beta: float, random: np.random.Generator, watch: Watch) -> np.ndarray:
-    """Start from a random mask, make the passes, and return the raised sites."""
-    options, (height, width) = problem.options, problem.shape
-    fixed = problem.bound_sites()
-    entropy = problem.threshold_entropy()
-    raised = np.where(fixed, problem.share >= 1, random.logistic(size=problem.shape) < entropy)
-    residual = problem.residual(raised).astype(np.float64)
-    counts = np.ones(problem.shape, bool) if problem.region is None else kernel_ready(problem.region, bool)
-    images = tuple(echoes(side, max(options.eye.shape) // 2, options.boundary) for side in problem.shape)
-    state = (raised, fixed, entropy, residual, counts, options.eye, *images)
+def sample(problem: Problem, beta: float, random: np.random.Generator, team: Team, report: Report) -> Dots:
+    """Start from a random mask, and make the passes."""
+    options, (_, height, width), every_row = problem.options, problem.shape, slice(0, problem.shape[1])
+    course = Course(report, _visit_rows, "sampling")
+    _, share, size = problem.sites(every_row)
+    fixed, entropy = problem.bound_sites(every_row, share)[0], problem.threshold_entropy(share)[0]
+    raised = np.where(fixed, share[0] >= 1, random.logistic(size=(height, width)) < entropy)
+
+    def rows_of(rows: Rows) -> np.ndarray:
+        return raised.view(np.uint8)[None, rows]
+
+    residual = problem.residual(rows_of, every_row).astype(np.float64)
+    counts = np.ones(raised.shape, bool) if problem.region is None else kernel_ready(problem.region[0], bool)
+    sizes = np.ones(raised.shape, np.float32) if size is None else size[0]
+    images = tuple(echoes(side, max(options.eye.shape) // 2, options.boundary) for side in raised.shape)
+    state = (raised, fixed, entropy, sizes, residual[0], counts, options.eye, *images)
     beta_per_step = beta * problem.energy_per_step * problem.counted
     rows_at_once = max(1, WORK_BETWEEN_REPORTS // (width * options.eye.size))
+    course.preview = lambda: problem.halftone(rows_of, team)
     for passes in spans(options.passes * height, height * math.ceil(options.passes / MOST_ENERGY_REPORTS)):
-        done = passes.start / (options.passes * height)
-        watch(done, problem.energy(residual), lambda: raised)
+        course.note(passes.start / (options.passes * height), problem.energy(residual))
         for rows in spans(passes.stop - passes.start, rows_at_once):
             _visit_rows(state, rows.start, rows.stop, beta_per_step, np.uint64(random.integers(1 << 63)))
-            watch(done, None, lambda: raised)
-    return raised
+            course.pause()
+    return course.finish(course.preview(), problem.energy(residual))
 
 
-@kernel
+@portable_kernel
 def _visit_rows(state: tuple, first: int, last: int, beta: float, random: np.uint64) -> None:
     """Offer each site a flip, then a swap with a random neighbour, both by the heat-bath rule."""
     raised, fixed = state[0], state[1]
@@ -59,10 +66,10 @@ def _visit_rows(state: tuple, first: int, last: int, beta: float, random: np.uin
                     _turn(state, other_y, other_x, beta)
 
 
-@kernel
+@portable_kernel
 def _turn(state: tuple, y: int, x: int, beta: float) -> float:
     """Turn a site and all its images, and return by how much the state's log-probability fell."""
-    raised, _, entropy, residual, counts, eye, row_echoes, column_echoes = state
+    raised, _, entropy, sizes, residual, counts, eye, row_echoes, column_echoes = state
     sign = -1.0 if raised[y, x] else 1.0
     raised[y, x] = not raised[y, x]
     change = 0.0
@@ -72,7 +79,7 @@ def _turn(state: tuple, y: int, x: int, beta: float) -> float:
             left = column_echoes[x, column + 1] - eye.shape[1] // 2
             for seen_y in range(max(0, top), min(residual.shape[0], top + eye.shape[0])):
                 for seen_x in range(max(0, left), min(residual.shape[1], left + eye.shape[1])):
-                    step = sign * eye[seen_y - top, seen_x - left]
+                    step = sign * sizes[y, x] * eye[seen_y - top, seen_x - left]
                     change += counts[seen_y, seen_x] * step * (2 * residual[seen_y, seen_x] + step)
                     residual[seen_y, seen_x] += step
     return beta * change - sign * entropy[y, x]

@@ -1,19 +1,35 @@
 """Which move each pass makes, and at what temperature."""
 
 import math
-from itertools import pairwise
+from functools import cache
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from ..random_bits import thermal_noise
+from .couplings import couplings_of
 from .options import Options
-from .sweep import FLIP, STEPS
+from .sweep import FIRST_SWAP, FLIP, PINNED
 
 GREEDY_PASSES = 12
-LAST_ROUND_PASSES = 4
 # Temperatures are in units of the barrier to a swap, which makes one range suit eyes from 3 to 65 pixels wide.
-SEEN_IMAGE_RANGE = (0.17, 0.06)
-IMAGE_RANGE = (0.7, 0.07)  # an unreachable target leaves a rougher landscape
+SEEN_IMAGE_RANGE = (0.2, 0.125)
+IMAGE_RANGE = (0.9, 0.14)  # an unreachable target leaves a rougher landscape
 SHORT_RUN_PASSES = 256  # shorter runs start cooler: they have no time to rebuild what heat undoes
+REFINING_SHARE = 0.85  # of the heat, so that given dots keep what they have gained
+STAGE_PASSES = 128  # between two energies, each of which costs as much as ten passes
+
+
+class Schedule(NamedTuple):
+    moves: np.ndarray
+    temperatures: np.ndarray  # in self-couplings
+    least_heats: np.ndarray
+    stages: list[list[slice]]  # the rounds, grouped: the energy is reported before each group
+
+    @property
+    def passes(self) -> int:
+        return len(self.moves)
 
 
 def cooling(passes: int, hot: float, cold: float, greedy: int = GREEDY_PASSES) -> np.ndarray:
@@ -32,17 +48,32 @@ def rounds(passes: int, last: int = 0) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]
 
 
-def plan_rounds(options: Options, couplings: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Return the moves and temperatures of each round of the gray search."""
-    hot, cold = IMAGE_RANGE if options.aims_at_image else SEEN_IMAGE_RANGE
-    hot = cold + (hot - cold) * math.sqrt(min(1, max(0, options.passes - GREEDY_PASSES) / SHORT_RUN_PASSES))
-    temperatures = np.float32(_swap_barrier(couplings)) * cooling(options.passes, hot, cold)
+def gray_schedule(options: Options, refines: bool = False) -> Schedule:
+    """Cool with swaps along the axes, which gain the most for their time, and end with a greedy pass of each move."""
+    couplings, passes = couplings_of(options.eye), options.passes
     # Swaps alone keep the tone. Flips are for a target that the image's own tone does not meet.
-    moves = np.arange(options.passes) % (len(STEPS) if options.aims_at_image else FLIP)
-    return [(moves[passes], temperatures[passes]) for passes in rounds(options.passes, LAST_ROUND_PASSES)]
+    flips = [FLIP] * options.aims_at_image
+    swaps = range(FIRST_SWAP, couplings.move_count)
+    warm_moves = [*flips, *couplings.cheap_swaps]
+    last_moves = [*(move for move in swaps if move not in warm_moves), *warm_moves * (1 + (passes > 64))][-passes:]
+    warm = passes - len(last_moves)
+    hot, cold = IMAGE_RANGE if options.aims_at_image else SEEN_IMAGE_RANGE
+    hot = cold + (hot - cold) * math.sqrt(min(1, (warm + 32) / SHORT_RUN_PASSES))
+    if refines:
+        hot, cold = REFINING_SHARE * hot, min(cold, REFINING_SHARE * hot)
+    return Schedule(
+        np.concatenate([np.resize(warm_moves, warm), last_moves]).astype(np.int64),
+        np.float32(couplings.swap_barrier) * cooling(passes, hot, cold, len(last_moves)),
+        np.where(np.arange(passes) < max(warm, passes - 4), PINNED + 1, PINNED),
+        [*_staged(rounds(warm)), [slice(warm, passes)]] if options.is_inoue else _staged(rounds(passes)),
+    )
 
 
-def _swap_barrier(couplings: np.ndarray) -> float:
-    centre = len(couplings) // 2
-    padded = np.pad(couplings, (0, 1))
-    return padded[centre, centre] - (padded[centre, centre + 1] + padded[centre + 1, centre]) / 2
+@cache
+def search_noise() -> np.ndarray:
+    """Rayleigh variates of mean 1. Without the exponential's long tail, fewer moves are made only to be undone."""
+    return np.sqrt(thermal_noise() * np.float32(4 / math.pi))
+
+
+def _staged(parts: list[slice]) -> list[list[slice]]:
+    return [list(stage) for _, stage in groupby(parts, lambda part: part.start // STAGE_PASSES)]

@@ -1,88 +1,130 @@
-"""The dots from which annealing starts. Swaps keep their number, so the tone is settled here."""
+"""The dots from which annealing starts. Swaps keep their number, so the tone is settled here.
+
+Error is diffused only among free sites of one zone. None falls on paper that cannot answer it, so a thin line or a
+letter gets all its dots, and each ring along the border keeps its own.
+"""
+
+from functools import cache
 
 import numpy as np
 
-from ..jit import kernel, kernel_ready
-from ..masks import threshold_mask, tiled
-from ..parallel import Team, spans
+from ..jit import inlined, kernel_ready, portable_kernel
+from ..masks import threshold_mask
+from ..vectors import bits, greater, lesser, load
 
-FREE = -1
-BAND_ROWS = 256
-RUN_UP_ROWS = 16
+# A site's zone: 0 and 1 for a dot that is given, FREE, or more for a ring.
+FREE, NOWHERE = 2, 127
 TONE_FEEDBACK = 0.3  # of the tone in the threshold; the rest would only sharpen edges
 NOISE_FEEDBACK = 0.05
-FORCED_DAMPING = 0.9  # error must not pile up across an area that cannot answer it
+RING_STAGGER = 0.3  # in the threshold, or the rings would get their dots side by side
+MOST_ERROR = 4.0  # error must not pile up along an edge that cannot answer it
+SETTLING_REACH = 16
+NOISE_SIDE = 128
 
 
-def starting_dots(
-    share: np.ndarray, forced: np.ndarray, rings: int, random: np.random.Generator, team: Team
+def blue_noise(down: int, across: int) -> np.ndarray:
+    """Return the shipped mask, shifted."""
+    down, across = down % NOISE_SIDE, across % NOISE_SIDE
+    return _mask_twice_over()[down : down + NOISE_SIDE, across : across + NOISE_SIDE]
+
+
+@cache
+def _mask_twice_over() -> np.ndarray:
+    return np.tile(threshold_mask("blue-noise", NOISE_SIDE), (2, 2))
+
+
+def diffuse_zones(
+    share: np.ndarray, size: np.ndarray | None, zones: np.ndarray, shift: tuple[int, int], run_up: int, owed: np.ndarray
 ) -> np.ndarray:
-    """Diffuse ``share`` around the sites that ``forced`` sets to 0 or 1. The rings are added to ``forced``."""
-    for depth in range(rings):
-        _fill_ring(share, forced, depth, random.random())
-    noise = shifted_blue_noise(random)
-    raised = np.empty(share.shape, bool)
-    share = kernel_ready(share, np.float32)
+    """Return the raised sites of some rows of a plane, without the first ``run_up``, which only prevent a seam.
 
-    def diffuse_band(rows: slice) -> None:
-        _diffuse(share, forced, noise, rows.start, rows.stop, np.zeros((2, share.shape[1] + 2), np.float32), raised)
-
-    team.map(diffuse_band, spans(len(share), BAND_ROWS))
-    return raised
+    ``zones`` has a column more on the left, two on the right and a row below. ``owed`` passes from plane to plane: the
+    dots, and the gaps, that are due where features have ended. Both start at a half.
+    """
+    noise = np.float32(TONE_FEEDBACK / 2) + np.float32(NOISE_FEEDBACK) * blue_noise(*shift)
+    errors, dots = np.zeros(zones.shape[1], np.float32), np.zeros(share.shape, np.uint8)
+    _diffuse(kernel_ready(share, np.float32), size, zones, noise, _weights(), run_up, errors, owed, dots)
+    return dots[run_up:] & 1
 
 
-def shifted_blue_noise(random: np.random.Generator) -> np.ndarray:
-    mask = threshold_mask("blue-noise")
-    down, across = random.integers(len(mask), size=2)
-    return tiled(mask, mask.shape, (down, across))
+@cache
+def _weights() -> np.ndarray:
+    """Return Floyd-Steinberg's weights, shared out among each subset of the neighbours, for either direction."""
+    takes = np.arange(16)[:, None] >> np.arange(4) & 1  # the three below from left to right, and the one ahead
+    weights = np.array([takes, takes[:, [2, 1, 0, 3]]]) * [3, 5, 1, 7]
+    return (weights / np.maximum(weights.sum(axis=2, keepdims=True), 1)).astype(np.float32)
 
 
-def _fill_ring(share: np.ndarray, forced: np.ndarray, depth: int, phase: float) -> None:
-    """Give one ring of pixels exactly its share of dots, by carrying the error once around it."""
-    bottom, right = (side - 1 - depth for side in share.shape)
-    down, across = np.arange(depth, bottom), np.arange(depth, right)
-    y = np.concatenate([np.full_like(across, depth), down, np.full_like(across, bottom), down[::-1] + 1])
-    x = np.concatenate([across, np.full_like(down, right), across[::-1] + 1, np.full_like(down, depth)])
-    free = forced[y, x] == FREE
-    y, x = y[free], x[free]
-    forced[y, x] = np.diff(np.floor(phase + np.cumsum(share[y, x], dtype=np.float64)), prepend=0)
-
-
-@kernel
+@portable_kernel
 def _diffuse(
     share: np.ndarray,
-    forced: np.ndarray,
+    size: np.ndarray | None,
+    zones: np.ndarray,
     noise: np.ndarray,
-    top: int,
-    bottom: int,
+    weights: np.ndarray,
+    run_up: int,
     errors: np.ndarray,
-    raised: np.ndarray,
+    owed: np.ndarray,
+    dots: np.ndarray,
 ) -> None:
-    """Serpentine Floyd-Steinberg that loses no error at the sides. It runs up to its band, to leave no seam."""
-    width, period = share.shape[1], len(noise) - 1
-    for y in range(max(0, top - RUN_UP_ROWS), bottom):
-        above, own = errors[(y + 1) % 2], errors[y % 2]
-        ahead = 1 - 2 * (y % 2)
-        carried = np.float32(0)
-        for step in range(width):
-            x = np.uint64(step if ahead > 0 else width - 1 - step)
-            tone, before, after = share[y, x], np.uint64(np.int64(x) + 1 - ahead), np.uint64(np.int64(x) + 1 + ahead)
-            fallen = np.float32(1 / 16) * (
-                above[after] + np.float32(5) * above[x + np.uint64(1)] + np.float32(3) * above[before]
-            )
-            threshold = np.float32(TONE_FEEDBACK) * (np.float32(0.5) - tone)
-            threshold += np.float32(NOISE_FEEDBACK) * (noise[y & period, x & np.uint64(period)] - tone)
-            if forced[y, x] == FREE:
-                dot = np.float32(carried > threshold - fallen)
-                error = tone + fallen + carried - dot
+    """Diffuse in serpentine order. A site's entry in ``dots`` is twice its zone, and one more if it is raised."""
+    height, width = share.shape
+    for y in range(height):
+        ahead, shares, outlet = 1 - 2 * (y & 1), weights[y & 1], 0
+        tones, own_zones, own_dots, thresholds = share[y], zones[y], dots[y], noise[y & (NOISE_SIDE - 1)]
+        carried = behind = under = np.float32(0)
+        for count in range(width):
+            column = count if ahead > 0 else width - 1 - count
+            x, at = np.uint64(column), np.uint64(column + 1)
+            tone, zone, fallen = tones[x], own_zones[at], errors[at]
+            scale = np.float32(1) if size is None else size[y, x]
+            threshold = thresholds[x & np.uint64(NOISE_SIDE - 1)] - np.float32(TONE_FEEDBACK + NOISE_FEEDBACK) * tone
+            giver = greater(zone, FREE)
+            takers = bits(load(zones, (y + 1) * zones.shape[1] + column, 4) == giver) & 7
+            takers |= (own_zones[np.uint64(column + 1 + ahead)] == giver) << 3
+            if (takers == 15) & (zone == FREE):
+                dot = np.float32(carried > threshold * scale - fallen)
+                error = tone * scale + fallen + carried - dot * scale
+                own_dots[x], outlet = 2 * FREE + (dot > 0), column + 1 - ahead
             else:
-                dot = np.float32(forced[y, x])
-                error = np.float32(FORCED_DAMPING) * (tone + fallen + carried - dot)
-            carried = np.float32(7 / 16) * error
-            own[x + np.uint64(1)] = error
-            if y >= top:
-                raised[y, x] = dot > 0
-        # What would fall off either end is handed to the end pixel of the next row.
-        first, last = (0, width + 1) if ahead > 0 else (width + 1, 0)
-        own[first] = np.float32(3) * own[first + ahead]
-        own[last] = np.float32(8 / 3) * own[last - ahead]
+                # No feedback here: along a line it would give each run a dot before one is due.
+                threshold = np.float32(0.5 + (zone > FREE) * (zone - FREE - 2) * RING_STAGGER) - tone
+                raised = zone if zone < FREE else carried > threshold * scale - fallen
+                error = (tone - np.float32(raised)) * scale + fallen + carried
+                error = lesser(greater(error, np.float32(-MOST_ERROR) * scale), np.float32(MOST_ERROR) * scale)
+                own_dots[x] = 2 * zone * (zone >= FREE) + raised
+                outlet = column + 1 - ahead if shares[takers, 0] else outlet
+                if (takers == 0) & (zone >= FREE):
+                    if outlet:  # a run that ends above paper hands its error back to where the feature goes on
+                        errors[outlet] += error
+                    elif y >= run_up:
+                        _settle(dots, y, column, run_up, error / scale, owed)
+                outlet *= takers >> 3
+            share_of = np.uint64(takers)
+            errors[np.uint64(column + 1 - ahead)] = behind + shares[share_of, 0] * error
+            behind, under = under + shares[share_of, 1] * error, shares[share_of, 2] * error
+            carried = shares[share_of, 3] * error
+        errors[width if ahead > 0 else 1] = behind
+
+
+@inlined
+def _settle(dots: np.ndarray, y: int, x: int, top: int, error: float, owed: np.ndarray) -> None:
+    """Where a feature ends, add or take away the nearest dot, as often as such leftover errors add up to one.
+
+    Dots and gaps are counted apart, so that no feature pays for another's.
+    """
+    raises = np.int64(error > 0)
+    wanted = (dots[y, x] | 1) - raises
+    owed[raises] += abs(error)
+    while owed[raises] >= 1:
+        owed[raises] -= 1
+        best_y, best_x, least = -1, 0, 2 * SETTLING_REACH**2 + 1
+        for near_y in range(greater(top, y - SETTLING_REACH), y + 1):
+            for near_x in range(greater(0, x - SETTLING_REACH), lesser(dots.shape[1], x + SETTLING_REACH + 1)):
+                distance = (near_y - y) * (near_y - y) + (near_x - x) * (near_x - x)
+                if dots[np.uint64(near_y), np.uint64(near_x)] == wanted and distance < least:
+                    best_y, best_x, least = near_y, near_x, distance
+        if best_y >= 0:
+            dots[best_y, best_x] ^= 1
+        else:
+            owed[1 - raises] = greater(owed[1 - raises] - 1, -1)

@@ -1,124 +1,214 @@
-"""The annealer's kernel: passes of swaps and flips over one band of rows.
+"""The annealer's kernel: passes of swaps and flips over one band of rows, through all planes.
 
 With ``K`` the couplings and ``f`` the field, turning site ``p`` by ``a = +-1`` costs ``K[p,p] + 2 a f[p]``, and a swap
 with ``q`` costs ``K[p,p] + K[q,q] - 2 K[p,q] + 2 a (f[p] - f[q])``. The kernel works with half of each cost, and calls
-the part without the field the barrier. Only an accepted move touches the field.
+the part without the field the barrier. Only an accepted move touches the field, by adding a stamp to it.
+
+The field is held in whole numbers, of whichever type suffices, so no error builds up. At a raised site it is held
+lifted by a constant. Two sites that may swap, and at little cost, then differ by more than any others do, and the
+screening for such pairs reads nothing but the field.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inlined, kernel
-from .simd import LANES, STAMP_LANES, add_lanes, lowest_bit, tempting_lanes
+from ..jit import inlined, portable_kernel, step
+from ..random_bits import next_draw
+from ..vectors import bits, convert, greater, item, lesser, load, lowest_bit, magnitude, store, where
 
-STEPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, 0))  # to the partner of a swap; the last move is a flip
-FLIP = len(STEPS) - 1
-NOISE_PERIOD = 2048
+# Each move's step to the partner of a swap, as (z, y, x). An echo is the image of a flip beyond a border.
+ECHO, FLIP, FIRST_SWAP, FIRST_SWAP_IN_DEPTH = 0, 1, 2, 6
+STEPS = (
+    *[(0, 0, 0)] * 2,
+    *[(0, 0, 1), (0, 1, 0), (0, 1, 1), (0, 1, -1)],
+    *[(1, 0, 0), (1, 0, 1), (1, 1, 0), (1, 0, -1), (1, -1, 0), (1, 1, 1), (1, -1, -1), (1, 1, -1), (1, -1, 1)],
+)
+LANES = 64  # sites screened at once: one word of flags
+STAMP_LANES = 16
+PAIR_LANES = 2 * STAMP_LANES
+NOISE_LANES = 32
+ORIGIN = 2 * LANES  # where the first site lies
+LAST_CORNER, STEP, SCREEN, BOX_LENGTH = 3, 6, 9, 10  # places in a row of the boxes
 FULL_HEAT = 127  # a move's temperature is scaled by the heats of its two sites, each over this
+PINNED = 1  # the heat of a site that moves only at the end of the run
+PINNED_FRICTION = 6  # its move must gain a flip's barrier over two to this power, or it would slide down any slope
+FULL_STEP = 1024  # the size of the largest step between uneven levels
 
 
 class Grid(NamedTuple):
-    """The kernel's view of a lattice. The first three arrays share one flat layout, with padded rows."""
+    """The kernel's view of a lattice. The field, the states and the sizes of uneven steps share one padded layout.
 
-    field: np.ndarray
-    turn: np.ndarray  # the site's heat: positive where it can go up, negative where it can go down, 0 if fixed
-    bias: np.ndarray  # the part of the field that steers the search and is not energy
-    stamps: np.ndarray  # [move, row, column]: what the move adds to the field, away from the borders
-    barriers: np.ndarray  # [move, row class, column]
-    row_class: np.ndarray
-    row_echoes: np.ndarray  # [row, 0] is a count, and that many positions follow: the row and its images
-    column_echoes: np.ndarray
-    width: int
+    Sites that feel the borders alike are of one class, which is the sum of ``classes[axis, position]``.
+    """
+
+    field: np.ndarray  # its first LANES values are half the lift: the partner of a flip
+    state: np.ndarray  # twice the site's heat, and one more if it is raised; a site without heat is fixed
+    stamps: np.ndarray  # [move, whether the site falls, z, y, x]
+    boxes: np.ndarray  # [move]: its stamp's first and last corner from the site; its step; the barrier for screening
+    classes: np.ndarray
+    barriers: np.ndarray  # [class, move]
+    images: np.ndarray  # the offsets (z, y, x) from a site to itself and then to its images, for each class in turn
+    first_image: np.ndarray  # [class]
+    allowed: np.ndarray  # [class of the tile, move, y]: a bit for each site that may make the move
+    tile_class: np.ndarray
+    shape: tuple[int, int, int]
+    fixed_planes: int  # so many at either end keep their number of dots
     stride: int
-    margin: int
+    lift: int
     wraps: bool
 
 
-@kernel
+@portable_kernel
 def sweep_band(
-    grid: Grid, top: int, bottom: int, moves: np.ndarray, temperatures: np.ndarray, noise: np.ndarray, seed: int
-) -> float:
-    """Make one pass over the rows for each move and temperature, and return the change of energy.
+    grid: Grid,
+    sizes: np.ndarray | None,
+    top: int,
+    bottom: int,
+    moves: np.ndarray,
+    temperatures: np.ndarray,
+    least_heats: np.ndarray,
+    noise: np.ndarray,
+    seed: int,
+    limits: np.ndarray,
+) -> None:
+    """Make a pass over the rows for each move and temperature. Sites with less than the pass's least heat stay.
 
-    A vector of sites is screened at once, and each flagged site is checked again before it moves. A move that turns
-    favourable within the vector waits for the next pass: harmless in a search, but this is not exact sampling.
+    A row of a tile is screened at once, and again after each move, so that one move can set off the next. Its sites
+    share their noise: harmless in a search, but this is not exact sampling.
     """
-    height = len(grid.row_class)
+    depth, height, width = grid.shape
     random = np.uint64(seed)
-    change = 0.0
-    for left in range(0, grid.width, LANES):  # a tile takes all its passes in turn, while its field is in the cache
+    for tile in range(len(grid.tile_class) * depth):  # each takes all its passes in turn, while it is in the cache
+        left, z = tile // depth * LANES, tile % depth
         for index in range(len(moves)):
-            move, temperature = moves[index], np.float32(0.5 / FULL_HEAT**2) * temperatures[index]
-            down, across = STEPS[move]
-            seam = grid.width - 1 if across > 0 else 0  # this site's partner is across the border
-            has_seam = grid.wraps and across != 0 and left <= seam < left + LANES
-            for y in range(top, bottom if grid.wraps and height > 1 else min(bottom, height - down)):
-                random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                draw = np.int64(random >> np.uint64(40)) & (NOISE_PERIOD - 1)
-                site = y * grid.stride + grid.margin + left
-                step = (down if y + down < height else -y) * grid.stride + across
-                barrier = (move * grid.barriers.shape[1] + grid.row_class[np.uint64(y)]) * grid.barriers.shape[2] + left
-                flags = tempting_lanes(
-                    grid.field, grid.turn, site, step, grid.barriers, barrier, noise, draw, temperature
-                )
-                if has_seam:
-                    flags |= 1 << (seam - left)
-                while flags:
-                    lane = lowest_bit(flags)
-                    flags &= flags - 1
-                    change += _attempt(grid, move, y, left + lane, temperature * noise[np.uint64(draw + lane)])
-    return 2 * change
+            move = item(moves, index)
+            deeper, down, across = _triple(grid.boxes, BOX_LENGTH * move + STEP)
+            if (deeper > grid.wraps) & ((z < grid.fixed_planes) | (z >= depth - 1 - grid.fixed_planes)):
+                continue
+            limit = item(grid.boxes, BOX_LENGTH * move + SCREEN) + (grid.lift >> (move == FLIP))
+            for row in range(0, bottom - top, NOISE_LANES):
+                random, draw = next_draw(random)
+                store(limits, row, limit - convert(temperatures[index] * load(noise, draw, NOISE_LANES), limits))
+            seam = (width - 1) * (across > 0) - left  # this site's partner is across the border
+            doubtful = ((across != 0) & (seam >= 0) & (seam < LANES)) << (seam & (LANES - 1))
+            offset = ((deeper - depth * (z + deeper == depth)) * height + down) * grid.stride + across
+            allowed = (item(grid.tile_class, left // LANES) * len(grid.boxes) + move) * height
+            y, ahead = top, -1
+            while y < bottom:
+                crosses = (y + down < 0) | (y + down == height)
+                stop = y + 1 if crosses else lesser(bottom, height - down)  # so far, partners lie at one offset
+                site = ORIGIN + (z * height + y) * grid.stride + left
+                other = (site + offset - crosses * down * height * grid.stride) * (move != FLIP)
+                flags = 0
+                while y < stop:
+                    if sizes is None:
+                        apart = magnitude(load(grid.field, site, LANES) - load(grid.field, other, LANES))
+                        flags = bits(apart > item(limits, y - top))
+                    else:
+                        flags = _cheap_unevenly(grid, sizes, move, site, other, limit - item(limits, y - top))
+                    flags = (flags | doubtful) & item(grid.allowed, allowed + y) & ahead
+                    if flags:
+                        break
+                    y, site, other, ahead = y + 1, site + grid.stride, other + grid.stride * (move != FLIP), -1
+                if flags:
+                    lane, allowance = lowest_bit(flags), limit - item(limits, y - top)
+                    _attempt(grid, sizes, move, z, y, left + lane, allowance, item(least_heats, index))
+                    ahead = -2 << lane
+
+
+@step
+def _cheap_unevenly(grid: Grid, sizes: np.ndarray, move: int, site: int, other: int, allowance: int) -> int:
+    """Screen sites whose steps differ in size. Their field is not lifted."""
+    own, raised = convert(load(sizes, site, LANES), np.float32), load(grid.state, site, LANES) & 1
+    partner = convert(load(sizes, other, LANES), np.float32)  # zero for a flip
+    slope = own * convert(load(grid.field, site, LANES), np.float32)
+    slope = slope - partner * convert(load(grid.field, other, LANES), np.float32)
+    unequal = (own - partner) * (own - partner) * grid.boxes[FLIP, SCREEN]
+    cost = where(raised == 0, slope, -slope) + unequal + own * partner * grid.boxes[move, SCREEN]
+    flags = bits(cost < own * where(move == FLIP, own, partner) * allowance)
+    return flags if move == FLIP else flags & bits(raised != load(grid.state, other, LANES) & 1)
 
 
 @inlined
-def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
-    """Make the move if it is allowed and cheap enough. Return half its change of energy."""
-    other_y, other_x = y + STEPS[move][0], x + STEPS[move][1]
-    if other_y == len(grid.row_class):
-        other_y = 0
-    if other_x == grid.width or other_x < 0:
-        other_x = grid.width - abs(other_x)
-    site = np.uint64(y * grid.stride + grid.margin + x)
-    other = np.uint64(other_y * grid.stride + grid.margin + other_x)
-    sign = np.float32(1 if grid.turn[site] > 0 else -1)
-    heat = np.float32(grid.turn[site] * grid.turn[other] * (1 if move == FLIP else -1))
-    partnered = np.float32(move != FLIP)
-    cost = grid.barriers[move, grid.row_class[y], x] + sign * (grid.field[site] - partnered * grid.field[other])
-    if heat <= 0 or cost >= allowance * heat:
-        return 0.0
-    grid.turn[site] = -grid.turn[site]
-    if move != FLIP:
-        grid.turn[other] = -grid.turn[other]
-    if grid.row_echoes[y, 0] * grid.column_echoes[x, 0] == 1:
-        _stamp(grid, move, y, x, sign)
-    else:
-        _stamp_echoes(grid, y, x, sign)
-        if move != FLIP:
-            _stamp_echoes(grid, other_y, other_x, -sign)
-    return cost - sign * (grid.bias[site] - partnered * grid.bias[other])
-
-
-@kernel
-def _stamp_echoes(grid: Grid, y: int, x: int, sign: float) -> None:
-    for row in range(grid.row_echoes[y, 0]):
-        for column in range(grid.column_echoes[x, 0]):
-            _stamp(grid, FLIP, grid.row_echoes[y, row + 1], grid.column_echoes[x, column + 1], sign)
+def _attempt(
+    grid: Grid, sizes: np.ndarray | None, move: int, z: int, y: int, x: int, allowance: int, least_heat: int
+) -> None:
+    """Make the move if its sites are free to, and it is cheap enough."""
+    depth, height, width = grid.shape
+    deeper, down, across = _triple(grid.boxes, BOX_LENGTH * move + STEP)
+    other_z, other_y, other_x = z + deeper, y + down, x + across
+    is_whole = ((depth - 1 - other_z) | other_y | (height - 1 - other_y) | other_x | (width - 1 - other_x)) >= 0
+    if not is_whole:
+        other_z, other_y, other_x = other_z % depth, other_y % height, other_x % width
+    site, own_class = _locate(grid, z, y, x)
+    other, other_class = _locate(grid, other_z, other_y, other_x)
+    state, other_state = item(grid.state, site), item(grid.state, other)
+    size, other_size = (1, 1) if sizes is None else (item(sizes, site), item(sizes, other))
+    falls, partner, count = state & 1, other_size * (move != FLIP), len(grid.boxes)
+    own_self, other_self = (
+        item(grid.barriers, own_class * count + FLIP),
+        item(grid.barriers, other_class * count + FLIP),
+    )
+    cost = size * partner * item(grid.barriers, own_class * count + move)
+    cost += (size - partner) * (size * own_self - partner * other_self)
+    slope = size * (item(grid.field, site) - falls * grid.lift)
+    cost += (1 - 2 * falls) * (slope - partner * (item(grid.field, other) - (1 - falls) * grid.lift))
+    heat = lesser(state, other_state) >> 1
+    cost += (heat == PINNED) * (size * other_size * own_self >> PINNED_FRICTION)
+    is_free = (heat >= least_heat) & ((falls != other_state & 1) | (move == FLIP))
+    if is_free & (cost * FULL_HEAT**2 < size * other_size * allowance * (state >> 1) * (other_state >> 1)):
+        grid.state[np.uint64(site)], grid.state[np.uint64(other)] = state ^ 1, other_state ^ 1
+        # One stamp serves both sites if they are alike and side by side. Then come the images of each.
+        is_whole &= size == other_size
+        kind, image, end = (
+            move if is_whole else FLIP,
+            item(grid.first_image, own_class),
+            item(grid.first_image, own_class + 1),
+        )
+        while image < end:
+            deeper, down, across = _triple(grid.images, 3 * image)
+            _stamp(grid, kind, falls, size, z + deeper, y + down, x + across)
+            kind, image = ECHO, image + 1
+            if (image == end) & (partner > 0):
+                kind, falls, size, partner = ECHO if is_whole else FLIP, 1 - falls, partner, 0
+                image, end = item(grid.first_image, other_class) + is_whole, item(grid.first_image, other_class + 1)
+                z, y, x = other_z, other_y, other_x
 
 
 @inlined
-def _stamp(grid: Grid, move: int, y: int, x: int, sign: float) -> None:
-    """Add a move's stamp to the field. Rows are clipped; columns spill into the padding."""
-    _, rows, columns = grid.stamps.shape
-    reach = rows // 2 - 1
-    left = grid.margin + x - reach - 1
-    shift = left & (STAMP_LANES - 1)  # aligned stores are the quicker, so the stamp is read at an offset instead
-    vectors = (shift + 2 * reach + 2 + STAMP_LANES) // STAMP_LANES
-    first, last = max(0, reach - y), min(rows, len(grid.row_class) + reach - y)
-    for vector in range(vectors):
-        at = (y - reach + first) * grid.stride + left - shift + vector * STAMP_LANES
-        start = (move * rows + first) * columns + STAMP_LANES - shift + vector * STAMP_LANES
-        for _ in range(first, last):
-            add_lanes(grid.field, at, grid.stamps, start, sign)
-            at += grid.stride
-            start += columns
+def _stamp(grid: Grid, kind: int, falls: int, size: int, z: int, y: int, x: int) -> None:
+    """Add a stamp to the field. Aligned stores are the quicker, so the stamp is read at an offset instead."""
+    depth, height, width = grid.shape
+    front, top, left = _triple(grid.boxes, BOX_LENGTH * kind)
+    back, bottom, right = _triple(grid.boxes, BOX_LENGTH * kind + LAST_CORNER)
+    _, _, stamp_planes, stamp_rows, stamp_stride = grid.stamps.shape
+    first_row, column = greater(0, y + top), greater(0, x + left) & -STAMP_LANES
+    span, last_column = (lesser(height, y + bottom) - first_row) * grid.stride, lesser(width, x + right)
+    while column < last_column:
+        plane, is_pair = greater(0, z + front), column + STAMP_LANES < last_column
+        while plane < lesser(depth, z + back):
+            at = ORIGIN + (plane * height + first_row) * grid.stride + column
+            start = ((2 * kind + falls) * stamp_planes + plane - z - front) * stamp_rows + first_row - y - top
+            start, end = start * stamp_stride + STAMP_LANES + column - x - left, at + span
+            while is_pair & (at < end):
+                store(grid.field, at, load(grid.field, at, PAIR_LANES) + size * load(grid.stamps, start, PAIR_LANES))
+                at, start = at + grid.stride, start + stamp_stride
+            while at < end:
+                store(grid.field, at, load(grid.field, at, STAMP_LANES) + size * load(grid.stamps, start, STAMP_LANES))
+                at, start = at + grid.stride, start + stamp_stride
+            plane += 1
+        column += PAIR_LANES
+
+
+@step
+def _locate(grid: Grid, z: int, y: int, x: int) -> tuple[int, int]:
+    """Return a site's place in the layout, and its class."""
+    length = grid.classes.shape[1]
+    own_class = item(grid.classes, z) + item(grid.classes, length + y) + item(grid.classes, 2 * length + x)
+    return ORIGIN + (z * grid.shape[1] + y) * grid.stride + x, own_class
+
+
+@step
+def _triple(table: np.ndarray, at: int) -> tuple[int, int, int]:
+    return item(table, at), item(table, at + 1), item(table, at + 2)
