@@ -26,6 +26,7 @@ pictures: $(READY)
 	$(BIN)/python docs/reproduce_paper.py
 	$(BIN)/python docs/draw_scans.py
 	$(BIN)/python docs/draw_print.py
+	$(BIN)/python docs/draw_epaper.py
 	xvfb-run -a -s "-screen 0 1366x768x24" $(BIN)/python docs/take_screenshots.py
 
 $(READY): pyproject.toml

@@ -19,7 +19,7 @@ from .search import Search
 from .sweep import sweep_band
 from .target import Target
 
-QUALITY_PASSES = {"draft": 33, "standard": 242, "best": 4400}
+QUALITY_PASSES = {"draft": 33, "standard": 330, "best": 4400}
 
 
 @dataclass(frozen=True, eq=False)

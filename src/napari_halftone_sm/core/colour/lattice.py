@@ -50,6 +50,7 @@ class Lattice:
             reach,
             stride,
             margin,
+            self._boundary == "wrap",
         )
         seconds = width * (SECONDS_A_VISIT + SECONDS_A_COUPLING * couplings.size)
         self._bands = Bands(height, max(LEAST_BAND_ROWS, 2 * (reach + LONGEST_STEP) + 2), seconds)

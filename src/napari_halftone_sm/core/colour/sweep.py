@@ -45,6 +45,7 @@ class Grid(NamedTuple):
     reach: int  # of the couplings
     stride: int
     margin: int
+    wraps: bool
 
 
 @portable_kernel
@@ -70,12 +71,15 @@ def sweep_band(
             move, temperature = moves[index], temperatures[index]
             down, across = STEPS[min(move, SWAPS)]
             own, mutual = _coupling(grid, 0, 0), _coupling(grid, down, across)
-            for y in range(top, min(bottom, height - down)):
+            seam = _beyond_the_sides(left, count, across, width) if grid.wraps else 0
+            for y in range(top, bottom if grid.wraps else min(bottom, height - down)):
                 random, draw = next_draw(random)
                 site = y * PLANES * grid.stride + grid.margin + left
-                if move < SWAPS:
+                if y + down >= height:
+                    flags = _beyond_the_sides(left, count, width, width)
+                elif move < SWAPS:
                     step = down * PLANES * grid.stride + across
-                    flags = _tempting_swaps(grid, site, step, count, own, mutual, temperature, noise, draw)
+                    flags = seam | _tempting_swaps(grid, site, step, count, own, mutual, temperature, noise, draw)
                 else:
                     _list_offers(grid, y, left, count, move - SWAPS, offers)
                     flags = _tempting_changes(grid, site, offers, count, own, temperature, noise, draw)
@@ -84,6 +88,15 @@ def sweep_band(
                     flags &= flags - 1
                     change += _attempt(grid, move, y, left + lane, temperature * noise[np.uint64(draw + lane)])
     return 2 * change
+
+
+@portable_kernel
+def _beyond_the_sides(left: int, count: int, across: int, width: int) -> int:
+    """Return a bit for each pixel whose partner is across a wrapped border. Those cannot be screened."""
+    flags = 0
+    for lane in range(count):
+        flags |= (not 0 <= left + lane + across < width) << lane
+    return flags
 
 
 @portable_kernel
@@ -134,7 +147,10 @@ def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
     """Make the move if it is allowed and cheap enough. Return half its change of energy."""
     state, stride, is_swap = grid.state, grid.stride, move < SWAPS
     down, across = STEPS[min(move, SWAPS)]
-    other_y, other_x = y + down, x + across
+    (height, width), other_y, other_x = grid.halftone.shape, y + down, x + across
+    is_inside = other_y < height and 0 <= other_x < width
+    if not is_inside:
+        other_y, other_x = other_y % height, other_x % width
     old = grid.halftone[y, x]
     new = grid.halftone[other_y, other_x] if is_swap else grid.alternatives[move - SWAPS, old]
     has_share = _corners_of(grid, y, x, new) & grid.permits[y, x] != 0
@@ -149,12 +165,12 @@ def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
     elif (_corners_of(grid, y, x, old) | _corners_of(grid, y, x, new)) << CORNERS & grid.permits[y, x]:
         return 0.0
     here = y * PLANES * stride + grid.margin + x
-    there = here + down * PLANES * stride + across
+    there = other_y * PLANES * stride + grid.margin + other_x
     gain = _minus(_numbers(grid.xyz[new], 0, 1), _numbers(grid.xyz[old], 0, 1))
     d = _in_lab(gain, _numbers(state, here + SLOPE * stride, stride))
     e = _in_lab(_scaled(gain, -np.float32(is_swap)), _numbers(state, there + SLOPE * stride, stride))
     images = grid.row_echoes[y, 0] * grid.column_echoes[x, 0]
-    is_clear = images * grid.row_echoes[other_y, 0] * grid.column_echoes[other_x, 0] == 1
+    is_clear = is_inside and images * grid.row_echoes[other_y, 0] * grid.column_echoes[other_x, 0] == 1
     own = other = _coupling(grid, 0, 0)
     mutual = _coupling(grid, down, across)
     if not is_clear:
@@ -162,8 +178,9 @@ def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
         other = _with_images(grid, other_y, other_x, other_y, other_x)
     barrier = (_dot(d, d) * own + _dot(e, e) * other) / np.float32(2) + _dot(d, e) * mutual
     cost = _dot(d, _numbers(state, here, stride)) + _dot(e, _numbers(state, there, stride)) + barrier
-    allowance *= state[here + HEAT * stride] * state[there + HEAT * stride]
-    if not cost < (allowance if is_swap or has_share else allowance - np.float32(STRANGER_TOLL)) * barrier:
+    heat = state[here + HEAT * stride] * state[there + HEAT * stride]
+    toll = np.float32(0 if is_swap or has_share else STRANGER_TOLL)
+    if not (heat > 0 and cost < (allowance * heat - toll) * barrier):
         return 0.0
     _paint(grid, other_y, other_x, old)
     _paint(grid, y, x, new)
