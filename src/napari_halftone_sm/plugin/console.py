@@ -23,6 +23,7 @@ ACTIONS = {
     "restore": Action("restoring", takes_indices=True),
     "descreen": Action("descreen"),
     "fit": Action("fitting"),
+    "simulate": Action("simulating", takes_indices=True),
     "corrected_eye": Action("optics"),
     "spectrum": Action("spectra", takes_one_plane=True),
     "score": Action("scoring", takes_one_plane=True),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from napari.layers import Image, Layer
@@ -32,8 +33,9 @@ def resolver(
 def portable(
     viewer: Any, source: Source | None, declared: Mapping[str, Declared], given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Return options with arrays in place of layers, for a preset or a batch."""
-    layers = {name: value for name, value in given.items() if isinstance(value, Layer) or name == "volume"}
+    """Return options with arrays in place of layers and files, for a preset or a batch."""
+    files = [name for name, value in given.items() if isinstance(value, str) and name in declared and _is_file(value)]
+    layers = {name: value for name, value in given.items() if isinstance(value, Layer) or name in ("volume", *files)}
     return dict(given) | _resolver(viewer, source, declared, layers)()
 
 
@@ -61,6 +63,8 @@ def _value_of(viewer: Any, source: Source | None, kind: str, value: Any, is_volu
         return lambda: value
     if kind == "eye":
         return partial(weights_of, source_of(viewer, value, "all" if is_volume else "current"))
+    if kind == "response":
+        return partial(_response_of, source_of(viewer, value, "current"))
     if source is None:
         raise ValueError(f"{value.name!r} can only be used together with an image layer: choose one.")
     if kind == "region" and not isinstance(value, Image):
@@ -75,10 +79,21 @@ def _value_of(viewer: Any, source: Source | None, kind: str, value: Any, is_volu
     return lambda: picture.data
 
 
+def _is_file(text: str) -> bool:
+    return bool(Path(text).suffix) and Path(text).is_file()
+
+
 def _parsed(kind: str, text: str) -> Any:
     from ...cli.values import READERS
 
     return READERS[kind].parse(text, read) if kind in READERS else text
+
+
+def _response_of(chart: Source) -> Any:
+    """The Calibrate widget leaves what it measured in the layer."""
+    from ...api.calibrate import calibrate
+
+    return chart.metadata["response"] if "response" in chart.metadata else calibrate(chart.data)
 
 
 def _beside(viewer: Any, layer: Any, source: Source) -> Source:

@@ -13,10 +13,12 @@ from ...api.to_gray import to_gray
 from ...arrays.sources import is_lazy
 from ...core.progress import Report
 from ...core.restore.fit import MaskMisfitError
-from ...files.record import make_record, recorded_gray_levels, recorded_levels, recorded_mask
+from ...files.record import KEY, halftone_options, make_record, recorded_gray_levels, recorded_levels, recorded_mask
 from ..layers.outputs import Outcome, output_of
 from ..layers.sources import Source, other_axes, source_of
+from ..layers.values import AS_SHOWN, AUTOMATIC
 from . import LAZY_MESSAGE, Work
+from .fitting import like_result
 from .inputs import checked_extras, resolver
 
 STD_LIMIT = 0.15
@@ -58,7 +60,8 @@ def restore(viewer: Any, source: Source, *, also: Collection[str] = (), original
         if is_lazy(result.image):
             sentences.append(LAZY_MESSAGE)
         elif truth is not None:
-            scores = score(truth.data, result.image, **truth.tone, per_channel=options["per_channel"])
+            fitted, tone = like_result(truth, source, truth.tone)
+            scores = score(fitted.data, result.image, **tone, per_channel=options["per_channel"])
             outputs[0].settings["metadata"]["scores"] = scores
             sentences.append(f"PSNR {scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}.")
         return Outcome(outputs, " ".join(filter(None, sentences)))
@@ -93,8 +96,10 @@ def carried_mask(source: Source, record: dict[str, Any]) -> Any:
 def _matching(viewer: Any, original: Any, source: Source) -> Source:
     """Take the original's planes that the halftone was made from."""
     has_one_plane = source.plane is not None or source.ndim == 2
-    truth = source_of(viewer, original, "current" if has_one_plane else "all")
+    made_with = halftone_options(source.metadata.get(KEY))
+    values = AUTOMATIC if made_with.get("in_range", ()) is None else AS_SHOWN
+    truth = source_of(viewer, original, "current" if has_one_plane else "all", values=values)
     shapes = [each.data.shape[: each.data.ndim - each.has_colour] for each in (truth, source)]
-    if shapes[0] != shapes[1]:
+    if shapes[0] != shapes[1] and made_with.get("shape") is None:
         raise ValueError(f"The original has shape {shapes[0]} and the halftone {shapes[1]}: they must be the same.")
     return truth

@@ -9,8 +9,13 @@ import numpy as np
 from ...api.declarations import DEVICES, options_of
 from ...api.fit import fit
 from ...api.to_gray import to_gray
+from ...core.anneal.options import MODEL_EYES
 from ...core.devices.grids import as_grid, place
+from ...files.record import KEY
 from ..actions.fitting import GRID_OPTIONS
+from ..console import prepare
+from ..layers.outputs import Outcome
+from ..layers.results import bring_into_view, is_unclaimed, remove, show, source_layer
 from ..layers.sources import other_axes, picture_axes
 from . import controls
 from .layer_panel import LayerPanel
@@ -19,10 +24,52 @@ STACK_OPTIONS = {"steady", "vary_planes"}
 
 
 class HalftonePanel(LayerPanel):
+    eye: Any
+    mode: Any
+    shape: Any
+
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, "The image to halftone.")
         tooltip = "Choose what the dots are for. Only the rows that concern it are shown."
         self.device = self.form.add("Device", controls.choice(DEVICES), tooltip)
+        tooltip = "Press it to see the dots as the device would show them, through the chosen optics."
+        self.seen_button = self._button(self.actions_row, "As seen", tooltip, self._on_seen_button)
+        self.seen_button.setCheckable(True)
+        self.seen: Any = None  # that layer
+
+    def show_seen(self) -> None:
+        """Add the result as its device would show it, or bring that layer up to date."""
+        self.seen_button.setChecked(False)
+        if not self.layers:
+            raise ValueError("There are no dots to look at yet: press Run first.")
+        dots, eye = self.layers[0], self.eye.value
+        options = {"eye": self._own_eye() if eye is None else eye, "volume": self.eye.is_layer_whole}
+        work = prepare(self.viewer, "simulate", dots, axes=dots.metadata[KEY]["axes"], **options)
+        self._launch(work, [dots], self._take_seen)
+
+    def _own_eye(self) -> Any:
+        return MODEL_EYES["perceptual"]
+
+    def _take_seen(self, outcome: Outcome) -> None:
+        self._flip_back()
+        (self.seen,) = show(self.viewer, outcome, selects=False)
+        self.seen_button.setChecked(True)
+
+    def _on_seen_button(self) -> None:
+        if self.seen_button.isChecked() or self.seen not in self.viewer.layers:
+            self.show_seen()
+            return
+        self._flip_back()
+        self.seen.visible = False
+        if self.layers:
+            bring_into_view(self.viewer, self.layers[0])
+
+    def _on_shown(self, outcome: Outcome) -> None:
+        """The view through the optics must not go on showing the last run's dots."""
+        if self.seen_button.isChecked() and self.seen in self.viewer.layers:
+            self.show_seen()
+        elif self.seen is not None and is_unclaimed(self.seen) and source_layer(self.viewer, self.seen) in self.layers:
+            remove(self.viewer, [self.seen])
 
     def settings(self) -> tuple[str, dict[str, Any]]:
         """Return the method and its options, with arrays in place of layers."""

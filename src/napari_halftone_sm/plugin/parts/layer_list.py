@@ -1,15 +1,19 @@
 """A list of the viewer's image layers with a tick for each."""
 
+import math
 from typing import Any
 
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
+from ...arrays.sources import is_lazy
 from ..layers.results import origin_of
+from ..layers.sources import source_of
 from .controls import one_line
 from .layer_choice import holds_dots, layers_of
 
 HEIGHT = 78
+LARGEST_UNASKED = 4096 * 4096  # pixels
 
 
 class LayerList(QListWidget):
@@ -53,6 +57,12 @@ class LayerList(QListWidget):
             item = QListWidgetItem(one_line(layer.name))
             item.setCheckState(Qt.CheckState.Checked if layer in ticked else Qt.CheckState.Unchecked)
             self.addItem(item)
+
+
+def is_heavy(viewer: Any, layer: Any) -> bool:
+    """Whether measuring a layer's plane may take so long that it must wait until the user asks."""
+    source = source_of(viewer, layer, "current")
+    return is_lazy(source.data) or math.prod(source.picture_shape) > LARGEST_UNASKED
 
 
 def _is_result(layer: Any) -> bool:

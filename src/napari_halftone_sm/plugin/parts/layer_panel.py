@@ -173,8 +173,11 @@ class LayerPanel(Panel):
         keep, first = keep or self.keep.value, outcome.outputs[0]
         if self._previews and not keep and promote(self.viewer, self._previews[0], first):
             del self._previews[0]
-        yield from super()._show(outcome, keep, selects)
-        self._drop_previews(at_once=True)
+        stale, self._previews = self._previews, []
+        try:
+            yield from super()._show(outcome, keep, selects)
+        finally:
+            remove(self.viewer, list(filter(is_unclaimed, stale)))
         self.save_button.refresh()
         if self.values_row is not None and first.source is not None and first.source.plane is None:
             self.values_row.show_used(first.source.values, first.source.layer())
@@ -187,12 +190,10 @@ class LayerPanel(Panel):
         stale, self._previews = self._previews, show(self.viewer, outcome, selects=False)
         remove(self.viewer, [layer for layer in stale if layer not in self._previews and is_unclaimed(layer)])
 
-    def _drop_previews(self, at_once: bool = False) -> None:
-        """By default soon. Just now napari may be deleting a selection, and it fails if one of those has gone."""
+    def _drop_previews(self) -> None:
+        """Remove them soon. Just now napari may be deleting a selection, and it fails if one of those has gone."""
         stale, self._previews = list(filter(is_unclaimed, self._previews)), []
-        if at_once:
-            remove(self.viewer, stale)
-        elif stale:
+        if stale:
             QTimer.singleShot(0, partial(remove, self.viewer, stale))
 
     def _flip_back(self) -> None:

@@ -10,6 +10,7 @@ from .eye_rows import EyeField
 from .fields import Context, Field, LayerField, NameOrLayerField, TextField
 from .form import Form
 from .output_rows import LevelsField, SizeField
+from .response_rows import ResponseField
 
 # An option's kind: its field. Any other kind gets a TextField.
 FIELDS: dict[str, type[Field]] = {
@@ -20,6 +21,7 @@ FIELDS: dict[str, type[Field]] = {
     "dots": LayerField,
     "levels": LevelsField,
     "size": SizeField,
+    "response": ResponseField,
 }
 FOLDED_GROUPS = (EXPERT, TONE)
 
@@ -30,14 +32,14 @@ class OptionRows:
     def __init__(self, main: Form, advanced: Form, context: Context, on_change: Callable[[], object]) -> None:
         self.fields: dict[str, Field] = {}
         self.declared: dict[str, Declared] = {}  # with those whose rows the widget builds itself
-        self._forms, self._context, self._on_change = (main, advanced), context, on_change
+        self._forms, self.context, self._on_change = (main, advanced), context, on_change
         self._idle: Collection[str] = ()
         self._device: str | None = None
         self._set_since_device: set[str] = set()
 
     def add(self, declared: Declared, is_folded: bool | None = None) -> Field:
         is_folded = declared.option.group in FOLDED_GROUPS if is_folded is None else is_folded
-        field = FIELDS.get(declared.option.kind, TextField)(declared, self._forms[is_folded], self._context)
+        field = FIELDS.get(declared.option.kind, TextField)(declared, self._forms[is_folded], self.context)
         self.fields[declared.name] = field
         for control in field.controls:
             control.changed.connect(partial(self._note_change, declared.name))
@@ -63,7 +65,7 @@ class OptionRows:
         return name not in self._idle and (is_for_device or name in self._set_since_device)
 
     def show_relevant(self, idle: Collection[str]) -> None:
-        if (device := self._context.device()) != self._device:
+        if (device := self.context.device()) != self._device:
             self._device, self._set_since_device = device, set()
         self._idle = idle
         for name, field in self.fields.items():

@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any
 
 from ...api.anneal import anneal
+from ...core.anneal.options import MODEL_EYES
 from ...core.progress import Progress
 from ..layers.outputs import Outcome
 from ..parts import controls
@@ -23,6 +24,7 @@ class AnnealWidget(HalftonePanel):
     """
 
     command = "anneal"
+    model: Any
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
@@ -42,6 +44,9 @@ class AnnealWidget(HalftonePanel):
     def _request(self) -> tuple[str, dict[str, Any]]:
         also = ["mask"] * self.add_mask.value + ["recognized"] * self.add_recognized.value
         return "anneal", self.options.values() | ({"volume": True} if self.eye.is_layer_whole else {}) | {"also": also}
+
+    def _own_eye(self) -> Any:
+        return MODEL_EYES[self.model.value]
 
     def _idle(self) -> set[str]:
         return super()._idle() | {"sharpen" if self.model.value == "inoue" else "beta"}

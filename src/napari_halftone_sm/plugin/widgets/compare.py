@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...core.scores import SIGMA
 from ...files.tables import write_table
@@ -17,26 +15,19 @@ from ..layers.outputs import Outcome
 from ..layers.sources import source_of
 from ..parts import controls
 from ..parts.layer_choice import LayerChoice, is_original
-from ..parts.layer_list import LayerList
+from ..parts.layer_list import LayerList, is_heavy
 from ..parts.plot_panel import PlotPanel
 from ..parts.plots import Curve
+from ..parts.score_table import COLUMNS, ScoreTable, cells_of
+from ..parts.values_row import ValuesRow
 
 TABLE_FILTER = "Table as CSV (*.csv)"
-# (heading, heading in a file, format, tooltip)
-COLUMNS = (
-    ("Layer", "layer", "", "Select a row to see its histograms."),
-    ("PSNR", "psnr_db", ".2f", "In dB. For a halftone, after the eye's blur."),
-    ("SSIM", "ssim", ".3f", "For a halftone, after the eye's blur."),
-    ("Tone", "tone_error_levels", "+.2f", "The mean error in gray levels of 255. Positive is too light."),
-    ("Energy", "inoue_energy", ".0f", "The paper's Hamiltonian per pixel."),
-    ("ms", "milliseconds", ".1f", "The time taken."),
-)
-ROW_HEIGHT, MOST_ROWS_IN_SIGHT = 20, 6
 
 
 class CompareWidget(PlotPanel):
     """Compare scores the ticked layers against the original, on the slice in view. Halftones are scored through a
-    Gaussian eye, and restored layers as they are. The plot has the paper's histograms for the selected row.
+    Gaussian eye, restored layers as they are, and colour as colour. The plot has the paper's histograms for the
+    selected row. The table follows reruns and the slice; where that would take long, it is marked as out of date.
 
     Every method halftones the original in every way, and shows the results in a grid. napari's grid button turns the
     grid off again.
@@ -47,38 +38,53 @@ class CompareWidget(PlotPanel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, "Score", "Press it to score the ticked layers.", 170)
-        self.original = self.form.add("Original", LayerChoice(self.viewer), "The gray image, as it looks now.")
-        self.original.follow(is_original)
-        self.inputs = LayerList(self.viewer, "The halftones and restored layers to score.")
-        self.body.insertWidget(1, self.inputs)
-        self.sigma = self.advanced.add(
-            "Eye sigma", controls.real(SIGMA, 0.1, 32, 0.1), "The width of the eye's blur, in pixels."
-        )
-        self.add_error = self.advanced.add(
-            "Add error map", controls.tick(), "Add the blurred error of each layer, in gray levels."
-        )
-        tooltip = "Halftone this slice of the original by every method, and show them in a grid."
-        self.all_button = self._button(self.actions_row, "Every method", tooltip, self.run_every_method, 1)
         self.rows: list[Row] = []
+        self.is_stale = self._has_changed = False
         self._action = "score"
-        self.table = _table()
+        self._scored: list[Any] = []
+        self._planes: list[Any] = []
+        tooltip = "The image that the others were made from. It follows the selection until you pick one here."
+        self.original = self.form.add("Original", LayerChoice(self.viewer), tooltip)
+        self.original.follow(is_original)
+        self.values_row = ValuesRow(self.viewer, self.form, self.original, self._outdate)
+        self.values = self.values_row.control
+        self.inputs = LayerList(self.viewer, "Tick the halftones and restored layers to score.")
+        self.body.insertWidget(1, self.inputs)
+        tooltip = "The eye's blur, in pixels. Raise it for a viewer farther away."
+        self.sigma = self.advanced.add("Blur sigma", controls.real(SIGMA, 0.1, 32, 0.1), tooltip)
+        tooltip = "Set it to see where each layer is too light or too dark, in gray levels."
+        self.add_error = self.advanced.add("Add error map", controls.tick(), tooltip)
+        tooltip = "Press it to halftone this slice of the original by every method, and see them in a grid."
+        self.all_button = self._button(self.actions_row, "Every method", tooltip, self.run_every_method, 1)
+        self.save_button.setText("Save the table or the plot…")
+        self.table = ScoreTable()
         self.table.itemSelectionChanged.connect(self._draw)
         self.body.insertWidget(self.body.indexOf(self.plot), self.table)
-        self._fill_table()
+        controls.on_change([self.sigma, self.values], self._outdate)
+        self.viewer.dims.events.point.connect(self._on_view_moved)
+        self.docking.came_to_front.connect(self._refresh_soon)
+        self._draw()
 
     def run_every_method(self) -> None:
         self._guarded(lambda: self._measure("compare"))
 
     def save_table(self, path: str | os.PathLike[str]) -> None:
-        if not self.rows:
-            raise ValueError("There is no table to save yet: press Score first.")
-        cells = [["" if cell is None else cell for cell in _cells(row)] + [row.is_halftone] for row in self.rows]
-        write_table(path, [*(column[1] for column in COLUMNS), "through_eye"], cells)
+        if not self.rows or self.is_stale:
+            raise ValueError(f"{'The table is out of date' if self.rows else 'There is no table yet'}: press Score.")
+        rows = [self.rows[number] for number in self.table.order]
+        lines = [["" if cell is None else cell for cell in cells_of(row)] for row in rows]
+        headings = [column.in_files for column in COLUMNS]
+        # Programs read the released columns by their places, so the later one goes last.
+        lines = [[*line[:-1], row.is_halftone, line[-1]] for line, row in zip(lines, rows, strict=True)]
+        write_table(path, [*headings[:-1], "through_eye", headings[-1]], lines)
         self.say(f"Saved {Path(path).name}.")
 
     def _save_as(self, path: Path, chosen_filter: str) -> None:
         is_table = chosen_filter == TABLE_FILTER and path.suffix.lower() == ".csv"
         (self.save_table if is_table else self.save)(path)
+
+    def _own_controls(self) -> dict[str, Any]:
+        return {key: control for key, control in super()._own_controls().items() if control is not self.values}
 
     def _start(self) -> None:
         self._measure("score")
@@ -89,79 +95,71 @@ class CompareWidget(PlotPanel):
         return scored | {"sigma": self.sigma.value}
 
     def _measure(self, action: str) -> None:
+        self._settle.stop()
         self._action = action
         options = self._options()
-        work = prepare(self.viewer, action, self.original.chosen, **options)
-        self._launch(work, [self.original.chosen, *options.get("layers", [])])
+        work = prepare(self.viewer, action, self.original.chosen, **options, **self.values_row.options)
+        self._launch(work, used := [self.original.chosen, *options.get("layers", [])])
+        for layer in self._scored:
+            layer.events.data.disconnect(self._outdate)
+        self._scored, self._has_changed = used, False
+        self._planes = self._planes_in_view()
+        for layer in used:
+            layer.events.data.connect(self._outdate)
 
     def _code(self) -> str:
         source = source_of(self.viewer, self.original.chosen, "current")
-        options: dict[str, Any] = (
-            {"plane": source.plane, "axes": source.axes} if source.plane else {}
-        ) | self._options()
-        scored = (
-            f"[viewer.layers[name] for name in {[layer.name for layer in options['layers']]}]"
-            if "layers" in options
-            else "layers"
-        )
+        where: dict[str, Any] = {"plane": source.plane, "axes": source.axes} if source.plane else {}
+        options = where | self._options() | self.values_row.written_out
+        names = [layer.name for layer in options.get("layers", [])]
+        scored = f"[viewer.layers[name] for name in {names}]" if "layers" in options else "layers"
         call = call_text(self._action, self.original.chosen, options)
         return f"layers = {call}\nscores = [layer.metadata['scores'] for layer in {scored}]"
 
     def _show(self, outcome: Outcome, keep: bool = False, selects: bool = True) -> Iterator[None]:
-        self.rows = outcome.details
-        self._fill_table()
-        return super()._show(outcome, selects=False)
+        self.rows, self.is_stale = outcome.details, False
+        self.table.fill(self.rows, self._action == "compare" if self._was_asked else None)
+        self._draw()
+        yield
+        yield from super()._show(outcome, selects=False)
+        if self._has_changed:
+            self._outdate()
+
+    def _planes_in_view(self) -> list[Any]:
+        return [source_of(self.viewer, layer, "current").plane for layer in self._scored if layer in self.viewer.layers]
+
+    def _on_view_moved(self, *_: object) -> None:
+        if self._scored and self._action == "score" and self._planes != self._planes_in_view():
+            self._outdate()
+
+    def _outdate(self, *_: object) -> None:
+        self._has_changed = True
+        if self.rows:
+            self.is_stale = True
+            self.table.set_faded(True)
+            self.say(f"The table is out of date: press {'Score' if self._action == 'score' else 'Every method'}.")
+            self._refresh_soon()
+
+    def _refresh_soon(self) -> None:
+        if self.is_stale and self._action == "score" and self.docking.is_in_front:
+            self._changed()
+
+    def _on_settled(self) -> None:
+        layers, original = self._options()["layers"] if self._action == "score" else [], self.original.chosen
+        is_quick = original in self._scored[:1] and not any(is_heavy(self.viewer, each) for each in (original, *layers))
+        if self.is_stale and layers and is_quick and not (self._runner.is_busy and self._was_asked):
+            self.run()
 
     def _on_layers_changed(self, *_: object) -> None:
         super()._on_layers_changed()
         self.inputs.reset_choices()
-
-    def _fill_table(self) -> None:
-        self.table.setRowCount(len(self.rows))
-        for number, row in enumerate(self.rows):
-            for column, (cell, (_, _, form, _)) in enumerate(zip(_cells(row), COLUMNS, strict=True)):
-                item = QTableWidgetItem("" if cell is None else format(cell, form))
-                if column:
-                    item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.table.setItem(number, column, item)
-        self.table.setColumnHidden(len(COLUMNS) - 1, all(row.seconds is None for row in self.rows))
-        in_sight = min(max(len(self.rows), 1), MOST_ROWS_IN_SIGHT)
-        self.table.setFixedHeight(self.table.horizontalHeader().sizeHint().height() + ROW_HEIGHT * in_sight + 8)
-        self.table.selectRow(0)
-        self._draw()
+        if gone := [layer for layer in self._scored if layer not in self.viewer.layers]:
+            self._scored = [layer for layer in self._scored if layer not in gone]
+            self._outdate()
 
     def _draw(self) -> None:
-        number = max(0, self.table.currentRow())
-        histograms = self.rows[number].histograms if number < len(self.rows) else {}
+        line = self.table.currentRow()
+        item = self.table.item(line, 0) if line >= 0 else None
+        histograms = {} if item is None else self.rows[self.table.order[line]].histograms
         curves = [Curve(name, np.arange(len(shares)), shares) for name, shares in histograms.items()]
         self.plot.draw(curves, "gray level", "share of pixels")
-
-
-def _cells(row: Row) -> tuple[Any, ...]:
-    scores, milliseconds = row.scores, None if row.seconds is None else 1000 * row.seconds
-    if row.is_halftone:
-        return row.name, scores.seen_psnr, scores.seen_ssim, scores.tone_error, scores.inoue_energy, milliseconds
-    return row.name, scores.psnr, scores.ssim, scores.tone_error, None, milliseconds
-
-
-def _table() -> QTableWidget:
-    table = QTableWidget(0, len(COLUMNS))
-    table.setStyleSheet(
-        "QHeaderView::section, QTableView::item { padding: 0 2px; } QTableView, QHeaderView { font-size: 8pt; }"
-    )
-    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-    table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-    table.setWordWrap(False)
-    table.setTextElideMode(Qt.TextElideMode.ElideLeft)  # layers differ in how their names end
-    table.verticalHeader().hide()
-    table.verticalHeader().setMinimumSectionSize(ROW_HEIGHT)
-    table.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
-    header = table.horizontalHeader()
-    header.setMinimumSectionSize(24)
-    header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-    header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-    for number, (heading, _, _, tooltip) in enumerate(COLUMNS):
-        table.setHorizontalHeaderItem(number, QTableWidgetItem(heading))
-        table.horizontalHeaderItem(number).setToolTip(tooltip)
-    return table

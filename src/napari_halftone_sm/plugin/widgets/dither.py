@@ -1,17 +1,20 @@
 """The Dither widget."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, get_args
 
-from ...api.declarations import options_of
+from ...api.declarations import Declared, options_of
 from ...api.diffuse import diffuse
 from ...api.dither import dither
+from ...api.options import Eye
 from ...core.diffusion_kernels import KERNEL_NAMES
 from ...core.masks import CLUSTER_ANGLE, MASK_SIZES, SIZE_LIMITS
 from ...files.presets import Preset
 from ..layers.outputs import Outcome
 from ..layers.results import is_unclaimed, source_layer
 from ..parts import controls
+from ..parts.eye_rows import EyeField
 from ..parts.fields import choose
 from ..parts.halftone_panel import HalftonePanel
 from ..parts.layer_choice import LayerChoice
@@ -66,6 +69,8 @@ class DitherWidget(HalftonePanel):
         self.add_mask = self.advanced.add("Add mask", controls.tick(), "Set it to get the thresholds as a layer.")
         fixed = (self.layer, self.planes, self.device)
         moving = [each for each in self.form.controls + self.advanced.controls if each not in fixed]
+        optics = replace(get_args(Eye)[1], help="Change it to see the dots through other optics, under As seen.")
+        self.eye = EyeField(Declared("eye", Any, False, "two-gaussian", optics), self.advanced, self.options.context)
         self.live = self.advanced.add(
             "Live preview", controls.tick(True), "Unset it if following the controls is slow."
         )
@@ -97,6 +102,7 @@ class DitherWidget(HalftonePanel):
 
     def _show_relevant(self) -> None:
         super()._show_relevant()
+        self.eye.show(True)
         method = self.method.value
         for name, control in self.sizes.items():
             self.form.show_rows(method == name, control)

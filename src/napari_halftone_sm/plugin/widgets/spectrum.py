@@ -1,6 +1,5 @@
 """The Spectrum widget."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +8,6 @@ from napari.layers import Shapes
 
 from ...api.declarations import options_of
 from ...api.spectrum import spectrum
-from ...arrays.sources import is_lazy
 from ...core.eye import SENSITIVITY_CURVES, contrast_sensitivity
 from ...core.progress import Report, part_of
 from ...core.spectrum import Spectrum
@@ -19,14 +17,13 @@ from ..layers.sources import source_of
 from ..parts import controls
 from ..parts.eye_rows import viewing_rows
 from ..parts.layer_choice import LayerChoice, layers_of
-from ..parts.layer_list import LayerList
+from ..parts.layer_list import LayerList, is_heavy
 from ..parts.plot_panel import PlotPanel
 from ..parts.plots import Curve
 
 QUANTITIES = ("power, log", "power, linear", "anisotropy")
 PICTURE_BAND = 0.1  # under this frequency lies the picture itself, whose power would flatten the dots'
 LOG_DECADES = 6
-LARGEST_UNASKED = 4096 * 4096  # pixels; beyond this, and for lazy layers, nothing is measured until the user asks
 
 
 class SpectrumWidget(PlotPanel):
@@ -98,7 +95,7 @@ class SpectrumWidget(PlotPanel):
             self._guarded(self._follow_view)
 
     def _follow_view(self) -> None:
-        heavy = [layer for layer in self.inputs.value if self._is_heavy(layer)]
+        heavy = [layer for layer in self.inputs.value if is_heavy(self.viewer, layer)]
         self.plot_button.setVisible(bool(heavy))
         if self._measured == self._view():
             return
@@ -112,10 +109,6 @@ class SpectrumWidget(PlotPanel):
         finally:
             if not self._runner.is_busy:
                 self._draw()
-
-    def _is_heavy(self, layer: Any) -> bool:
-        source = source_of(self.viewer, layer, "current")
-        return is_lazy(source.data) or math.prod(source.picture_shape) > LARGEST_UNASKED
 
     def _view(self) -> tuple[Any, ...]:
         """Return all that the spectra depend on."""
