@@ -12,6 +12,7 @@ from qtpy.QtCore import QObject, QTimer, Signal
 
 from ..core.progress import WATCHER, Progress, Report
 from .cautions import hearing
+from .garbage import keep_collections_short
 
 POLL_MILLISECONDS = 30
 
@@ -83,6 +84,7 @@ class JobRunner(QObject):
         """
         if self._job is not None:
             self._job.is_cancelled = True
+        keep_collections_short()
         self._job = Job(work, self, self._last_thread)
         self._steps, self._last_thread = self._course(self._job, on_done), self._job.thread
         self._timer.start()
@@ -119,6 +121,7 @@ class JobRunner(QObject):
         steps, goes_on = self._steps, False
         if steps is None or steps.gi_running:  # type: ignore[attr-defined]
             return
+        keep_collections_short()
         try:
             goes_on = next(steps, StopIteration) is not StopIteration
         finally:

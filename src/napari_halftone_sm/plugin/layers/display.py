@@ -8,6 +8,7 @@ use of them is in this file and ``slicing.py``. Under a napari that lacks them, 
 import math
 import warnings
 import weakref
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -105,8 +106,8 @@ class Image(napari.layers.Image):
 
 
 def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, **settings: Any) -> Any:
-    """Add a layer that shows dots truly, or an ordinary one if this napari does not allow that."""
-    visible, layer = settings.pop("visible", True), None
+    """Add a hidden layer that shows dots truly, or an ordinary one if this napari does not allow that."""
+    layer = None
     settings |= {"multiscale": isinstance(data, list), "visible": False}
     if _has_private_methods():
         try:
@@ -121,8 +122,14 @@ def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, **settings:
     viewer.add_layer(layer)
     if isinstance(layer, Image):
         layer.follow(viewer)
-    layer.visible = visible
     return layer
+
+
+def remove_layer(viewer: Any, layer: Any) -> None:
+    """napari sends its waiting OpenGL commands when a layer goes, to whichever context is current. That can crash."""
+    with suppress(AttributeError):
+        viewer.window._qt_viewer.canvas.native.makeCurrent()
+    viewer.layers.remove(layer)
 
 
 def is_computing(layer: Any) -> bool:

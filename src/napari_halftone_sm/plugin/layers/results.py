@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Image
 
-from .display import new_layer
+from .display import new_layer, remove_layer
 from .looks import MIXING
 from .outputs import Outcome, Output
 
@@ -58,7 +58,7 @@ def showing(
     for output in outcome.outputs:
         if layers:
             yield
-        layers.append(_show(viewer, output, keep))
+        yield from _show(viewer, output, keep, layers)
     if layers and selects:
         viewer.layers.selection.active = layers[0]
     elif set(selected) != set(viewer.layers.selection):
@@ -88,7 +88,7 @@ def rename(layer: Any, name: str) -> None:
 def remove(viewer: Any, layers: list[Any]) -> None:
     for layer in layers:
         if layer in viewer.layers:
-            viewer.layers.remove(layer)
+            remove_layer(viewer, layer)
 
 
 def bring_into_view(viewer: Any, layer: Any) -> None:
@@ -99,7 +99,7 @@ def bring_into_view(viewer: Any, layer: Any) -> None:
         source.visible = False
     place = viewer.layers.index(layer)
     covering = [above for above, each in enumerate(viewer.layers) if above > place and covers(each)]
-    if covering and not viewer.canvas.grid.enabled:
+    if covering and role_of(layer) != "log-power" and not viewer.canvas.grid.enabled:
         selected = list(viewer.layers.selection)
         viewer.layers.move(place, covering[-1] + 1)
         viewer.layers.selection = selected
@@ -131,7 +131,7 @@ def _own_layer(viewer: Any, output: Output) -> Any:
     return min(earlier, key=lambda layer: layer.origin.is_slice, default=None)
 
 
-def _show(viewer: Any, output: Output, keep: bool) -> Any:
+def _show(viewer: Any, output: Output, keep: bool, layers: list[Any]) -> Iterator[None]:
     old, settings, is_pyramid = _own_layer(viewer, output), dict(output.settings), isinstance(output.data, list)
     if output.lies_beside:
         settings["translate"] = _beside_the_rest(viewer, output, None if keep else old)
@@ -143,18 +143,20 @@ def _show(viewer: Any, output: Output, keep: bool) -> Any:
         if old is None and _earlier_layers(viewer, output):
             settings["name"] += " slice"
         layer = new_layer(viewer, output.data, output.holds_dots, output.shades, **settings)
-        if old is not None and keep:
-            old.origin = replace(old.origin, name=None)
-        elif old is not None:  # its kind of data cannot change in place
-            viewer.layers.remove(old)
-            layer.name = old.name
+    layers.append(layer)
     if output.source is not None:
         layer.origin = _origin(output, layer.name)
-    if output.lies_beside:
-        layer.visible = True
-    elif settings.get("visible", True):
-        bring_into_view(viewer, layer)
-    return layer
+    if old is not None and old is not layer:
+        old.origin = replace(old.origin, name=None)
+    try:
+        yield
+    finally:  # even if the run is cancelled just now
+        if layer in viewer.layers and settings.get("visible", True):
+            bring_into_view(viewer, layer)
+    if old is not None and old is not layer and not keep:  # its kind of data cannot change in place
+        yield
+        remove(viewer, [old])
+        rename(layer, old.name)
 
 
 def _beside_the_rest(viewer: Any, output: Output, old: Any) -> np.ndarray:

@@ -10,6 +10,7 @@ from qtpy.QtCore import QEvent, QSize, Qt
 from qtpy.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 from superqt import QCollapsible
 
+from ..garbage import thaw
 from .docking import Docking
 from .form import Form
 from .run_bar import RunBar
@@ -29,6 +30,7 @@ def _collect_closed_frames() -> None:
         return
     references = [weakref.ref(frame) for frame in _held]
     _held.clear()
+    thaw()
     gc.collect()
     _held.extend(frame for reference in references if (frame := reference()) is not None)
 

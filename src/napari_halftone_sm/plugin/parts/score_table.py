@@ -65,7 +65,7 @@ COLUMNS = (
         "colour_error",
         ".2f",
         "For colour: the mean distance in Lab after the eye's blur. About 1 can just be seen.",
-        lambda row: row.scores.colour_error,
+        lambda row: getattr(row.scores, "colour_error", None),
     ),
 )
 
