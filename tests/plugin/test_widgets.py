@@ -1,4 +1,5 @@
 import csv
+import itertools
 import threading
 from xml.etree import ElementTree
 
@@ -6,6 +7,7 @@ import dask.array as da
 import numpy as np
 import pytest
 from PIL import Image
+from qtpy.QtCore import Qt
 
 import napari_halftone_sm as ht
 from napari_halftone_sm.plugin.widgets.anneal import AnnealWidget
@@ -214,13 +216,24 @@ def test_compare_scores_halftones_and_restored_layers(viewer, make, finish, phot
     assert "same shape" in widget.status.text()
 
 
-def test_one_click_runs_every_method_into_a_grid(viewer, make, finish, photo):
+def test_one_click_runs_every_method_onto_a_sheet(viewer, make, finish, photo):
     viewer.add_image(np.stack([photo, photo]))
     widget = make(CompareWidget)
     for _ in range(2):
         widget.all_button.click()
-        assert len(finish(widget)) == len(viewer.layers) - 1 == 13
-    assert viewer.canvas.grid.enabled
+        assert len(finish(widget)) == len(viewer.layers) - 2 == len(widget.rows) >= 13
+    corners = {tuple(layer.translate[1:]) for layer in (*widget.layers, viewer.layers[0])}
+    assert len(corners) == len(widget.layers) + 1 and viewer.dims.nsteps[0] == 2
+    for a, b in itertools.combinations(corners, 2):
+        assert (np.abs(np.subtract(a, b)) >= photo.shape).any()
+
+    def column(number):
+        return [float(widget.table.item(line, number).text()) for line in range(widget.table.rowCount())]
+
+    assert column(1) == sorted(column(1), reverse=True) and widget.table.item(0, 0).text() == "perceptual"
+    widget.table.sortByColumn(4, Qt.SortOrder.AscendingOrder)
+    assert column(4) == sorted(column(4)) and widget.table.item(0, 0).text() == "inoue"
+    assert len(ht.run(viewer, "compare", viewer.layers[0])) == len(widget.rows) and viewer.canvas.grid.enabled
     assert max(widget.rows, key=lambda row: row.scores.seen_psnr).name == "perceptual"
     assert min(widget.rows, key=lambda row: row.scores.inoue_energy).name == "inoue"
 

@@ -75,6 +75,8 @@ def run(
         - ``shape``, ``mode``, ``dpi`` and ``background``: for the halftoning actions, an output size as for ``fit``.
         - ``also``: more layers, from "mask" and "recognized" (anneal), "mask" (dither), "std" (restore), "where"
           (descreen) and "error" (score).
+        - ``layout``: for "compare", "grid" for napari's own, or "sheet" to lay the results beside the original.
+        - ``volume``: take a layer that is given as ``eye`` with its depth, and not by its plane in view.
         - ``original``: for "restore", a layer to score against.
         - ``rectangle``: for "spectrum", a Shapes layer.
         - ``layers``: for "score", the layers to score. Each gets its figures in ``metadata["scores"]``.

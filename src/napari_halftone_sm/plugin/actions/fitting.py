@@ -24,9 +24,10 @@ def fit(_viewer: Any, source: Source, **given: Any) -> Work:
     def work(report: Report) -> Outcome:
         if given.get("shape") is None:
             raise ValueError("fit needs a shape, such as '800x480' or (480, 800).")
-        options = source.tone | grid_options(source, given) | given
+        grid = grid_options(source, given)
+        options = source.tone | grid | given
         fitted = on_grid(source, options, report)
-        output = output_of(fitted, "fit", "fitted", fitted.data, make_record("fit", "tone", options))
+        output = output_of(fitted, "fit", "fitted", fitted.data, make_record("fit", "tone", options) | {"fit": grid})
         return Outcome([output], LAZY_MESSAGE if is_lazy(fitted.data) else "")
 
     return work
@@ -37,7 +38,9 @@ def grid_options(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
     if given.get("shape") is None:
         return {}
     down, across = np.abs(source.placement["scale"][list(source.axes)])
-    return {"pixel_aspect": float(across / down)} | {name: given[name] for name in GRID_OPTIONS if name in given}
+    dpi = source.dpi()
+    aspect = dpi[1] / dpi[0] if across == down and np.ndim(dpi) else across / down  # type: ignore[index]
+    return {"pixel_aspect": float(aspect)} | {name: given[name] for name in GRID_OPTIONS if name in given}
 
 
 def on_grid(source: Source, options: Mapping[str, Any], report: Report = silent) -> Source:
@@ -60,9 +63,7 @@ def region_on_grid(region: Any, source: Source, grid: Mapping[str, Any]) -> Any:
 
 def like_result(original: Source, result: Source, tone: Mapping[str, Any]) -> tuple[Source, dict[str, Any]]:
     """Put an original on the grid that a result was made for, and return it with the tone options that remain."""
-    recorded = (result.record() or {}).get("options", {})
-    if recorded.get("shape") is None:
+    if not (grid := (result.record() or {}).get("fit")):
         return original, dict(tone)
-    grid = {name: recorded[name] for name in GRID_OPTIONS if name in recorded}
     fitted = on_grid(original, {**tone, **grid, "per_channel": True})
     return fitted, fitted.tone

@@ -12,8 +12,11 @@ from ...api import anneal as annealing
 from ...api import diffuse as diffusing
 from ...api import dither as dithering
 from ...api.defaults import defaults_of
+from ...api.palette import palette
 from ...api.to_gray import to_gray
 from ...arrays.sources import is_lazy
+from ...core.cautions import warn
+from ...core.devices.grids import as_grid
 from ...core.masks import as_mask, tiled
 from ...core.progress import Progress, Report
 from ...files.record import make_record
@@ -37,7 +40,8 @@ class Run(NamedTuple):
     function: Callable[..., Any]
     source: Source  # on the device's grid, if there is one
     arguments: dict[str, Any]
-    recorded: dict[str, Any]  # with the output size, and the tone options that were applied before it
+    recorded: dict[str, Any]  # with the tone options that were applied before the picture was fitted
+    grid: dict[str, Any]
 
     def call(self, report: Report) -> Any:
         return self.function(self.source.data, **self.arguments, progress=report)
@@ -46,7 +50,7 @@ class Run(NamedTuple):
         name = self.function.__name__
         has_frames = more.pop("has_frames", role != "recognized" and self.arguments.get("frames") not in (None, 1))
         action = "dither" if name == "diffuse" else name  # one widget does both, and has one result
-        record = make_record(name, role, self.recorded)
+        record = make_record(name, role, self.recorded) | ({"fit": self.grid} if self.grid else {})
         return output_of(self.source, action, label, data, record, has_frames=has_frames, **more)
 
 
@@ -66,10 +70,12 @@ def anneal(
         result = run.call(report if on_preview is None else _previewing(run, report, on_preview))
         outcome = _outcome(run, "annealed", result.halftone)
         metadata = outcome.outputs[0].settings["metadata"]
-        if (mask := _mask_if_any(result)) is not None and mask.ndim <= run.source.data.ndim:
+        if (mask := result.mask) is not None:
             metadata["mask"] = run.source.in_layer_axes(mask)
         for role in extras:
-            data = getattr(result, role)
+            if (data := getattr(result, role)) is None:
+                warn("No thresholds give these dots, so there is no mask to add.")
+                continue
             white = run.arguments["gray_levels"] - 1 if data.dtype == np.uint8 else 1
             outcome.outputs.append(run.output(role, role, data, white=white, visible=False))
         if not is_lazy(result.halftone):
@@ -109,19 +115,20 @@ def _planner(viewer: Any, source: Source, function: Any, given: dict[str, Any]) 
 
     def plan(report: Report) -> Run:
         options = defaults_of(function) | defaults_of(to_gray) | source.tone | resolved()
-        if options.get("palette") is not None:
-            from ...api.palette import palette
-
+        if options["palette"] is not None:
             options["palette"] = palette(options["palette"])
         if not (grid := grid_options(source, given)):
-            return Run(function, source, options, options)
+            return Run(function, source, options, options, grid)
         before = {name: options[name] for name in (*AS_STORED, "linear", "channel_axis")}
-        before["per_channel"] = options["per_channel"] or options.get("palette") is not None
+        before["linear"] &= options["palette"] is None  # the palette's search decodes sRGB itself
+        if as_grid(grid["shape"], grid.get("dpi")).diamond and "grid" in options:
+            options["grid"] = "diamond"
+        before["per_channel"] = options["per_channel"] or options["palette"] is not None
         fitted = on_grid(source, before | grid, lambda progress: report(Progress(0.0, progress.stage)))
         arguments = options | fitted.tone | {"linear": False}
         if "region" in options:
             arguments["region"] = region_on_grid(options["region"], source, grid)
-        return Run(function, fitted, arguments, options | grid)
+        return Run(function, fitted, arguments, options, grid)
 
     return plan
 
@@ -136,13 +143,6 @@ def _outcome(run: Run, label: str, halftone: Any) -> Outcome:
         metadata["shares"] = counts / halftone.size
     output = run.output(label, "halftone", halftone, inks=inks, stand_in=stand_in, metadata=metadata)
     return Outcome([output], LAZY_MESSAGE if is_lazy(halftone) else "")
-
-
-def _mask_if_any(result: Any) -> Any:
-    try:
-        return result.mask
-    except ValueError:  # no thresholds give a palette's dots, for one
-        return None
 
 
 def _previewing(run: Run, report: Report, on_preview: Callable[[Outcome], object]) -> Report:

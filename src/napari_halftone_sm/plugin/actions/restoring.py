@@ -100,6 +100,6 @@ def _matching(viewer: Any, original: Any, source: Source) -> Source:
     values = AUTOMATIC if made_with.get("in_range", ()) is None else AS_SHOWN
     truth = source_of(viewer, original, "current" if has_one_plane else "all", values=values)
     shapes = [each.data.shape[: each.data.ndim - each.has_colour] for each in (truth, source)]
-    if shapes[0] != shapes[1] and made_with.get("shape") is None:
+    if shapes[0] != shapes[1] and "fit" not in source.metadata.get(KEY, {}):
         raise ValueError(f"The original has shape {shapes[0]} and the halftone {shapes[1]}: they must be the same.")
     return truth

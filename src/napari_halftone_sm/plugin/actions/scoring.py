@@ -3,6 +3,7 @@
 import time
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,16 +12,17 @@ from ...api import score as scoring
 from ...api.to_gray import to_gray
 from ...arrays.memory import CROP_ADVICE, check_fits
 from ...arrays.sources import is_lazy
+from ...core import checks
 from ...core.anneal.options import MODEL_EYES
 from ...core.diffusion_kernels import KERNEL_NAMES
 from ...core.masks import MASK_SIZES
 from ...core.progress import Progress, Report, part_of, silent
 from ...core.scores import SIGMA, Scores, error_map, gray_histogram, paper_recognition
-from ...core.tone import luminance
-from ...files.record import KEY, halftone_options, make_record, recorded_gray_levels, recorded_levels
+from ...files.record import KEY, halftone_options, make_record, recorded_gray_levels
 from ..layers.chunks import computed
 from ..layers.outputs import Outcome, Output, output_of
-from ..layers.results import rename
+from ..layers.results import rename, showing
+from ..layers.sheets import lay_out
 from ..layers.sources import Source, source_of, unwrapped
 from . import Work, halftoning
 from .fitting import like_result
@@ -50,7 +52,7 @@ def score(
     if not others:
         raise ValueError("There is nothing to compare with the original: tick a halftone or a restored layer.")
     for other in others:
-        if other.path is None and other.metadata.get(KEY, {}).get("options", {}).get("shape") is None:
+        if other.path is None and "fit" not in other.metadata.get(KEY, {}):
             _check_shapes(source, other)
 
     def work(report: Report) -> Outcome:
@@ -77,7 +79,9 @@ def score(
     return work
 
 
-def compare(viewer: Any, source: Source, *, sigma: float = SIGMA, **tone: Any) -> Work:
+def compare(viewer: Any, source: Source, *, sigma: float = SIGMA, layout: str = "grid", **tone: Any) -> Work:
+    checks.one_of("layout", layout, ("grid", "sheet"))
+
     def work(report: Report) -> Outcome:
         methods: list[tuple[str, Any, dict[str, Any]]] = [
             *((name, halftoning.dither, {"mask": name}) for name in MASK_SIZES),
@@ -102,24 +106,40 @@ def compare(viewer: Any, source: Source, *, sigma: float = SIGMA, **tone: Any) -
             output.settings["blending"] = "translucent"
             metadata |= {"scores": row.scores, "seconds": seconds}
             outputs.append(output)
-        return Outcome(outputs, "Other layers are hidden, to make room in the grid.", rows, _as_grid)
+        if layout == "grid":
+            return Outcome(outputs, "Other layers are hidden, to make room in the grid.", rows, _as_grid)
+        ranked = sorted(outputs, key=lambda output: -output.settings["metadata"]["scores"].seen_psnr)
+        captions = lay_out(plane, ranked, [output.settings["name"] for output in ranked])
+        for output in outputs:
+            output.settings["name"] = output.role
+        return Outcome(outputs, "The best come first. Other layers are hidden.", rows, partial(_as_sheet, captions))
 
     return work
 
 
 def _as_grid(viewer: Any, outputs: list[Output], layers: list[Any]) -> Iterator[None]:
-    shown = [*layers, outputs[0].source and outputs[0].source.layer()]
     for output, layer in zip(outputs, layers, strict=True):
         rename(layer, output.settings["name"])
         layer.name_overlay.update({"visible": True, "font_size": 7, "position": "bottom_left"})
-        yield
+    yield from _show_only(viewer, outputs, layers)
+    viewer.canvas.grid.enabled = True
+    viewer.reset_view()
+
+
+def _as_sheet(captions: Output, viewer: Any, outputs: list[Output], layers: list[Any]) -> Iterator[None]:
+    viewer.canvas.grid.enabled = False
+    shown = list(layers)
+    yield from showing(viewer, Outcome([captions]), shown, selects=False)
+    yield from _show_only(viewer, outputs, shown)
+    viewer.reset_view()
+
+
+def _show_only(viewer: Any, outputs: list[Output], layers: list[Any]) -> Iterator[None]:
+    shown = [*layers, outputs[0].source and outputs[0].source.layer()]
     for layer in list(viewer.layers):
         if layer.visible != (layer in shown):
             layer.visible = not layer.visible
             yield
-    viewer.canvas.grid.enabled = True
-    yield
-    viewer.reset_view()
 
 
 def _in_view(viewer: Any, layer: Any, original: Source) -> Source:
@@ -167,19 +187,15 @@ def _scored(source: Source, other: Source, sigma: float, given: dict[str, Any]) 
         seen = replace(seen, plane=seen.plane or (0,) * (seen.ndim - 2) or None)
     else:
         seen = other.as_seen()
-    is_colour = seen.has_colour
-    original = to_gray(source.data, **tone | {"per_channel": is_colour and source.has_colour})
-    shown = to_gray(seen.data, **seen.tone, per_channel=is_colour)
-    if is_colour and original.ndim == 2:
-        original = np.repeat(original[..., None], 3, axis=-1)
-    colour: dict[str, Any] = {"channel_axis": -1 if is_colour else None, "per_channel": is_colour}
+    shown = to_gray(seen.data, **seen.tone, per_channel=True)
     if inks.palette is None:
-        scores = scoring.score(original, shown, sigma=sigma, **colour)
+        scores = scoring.score(source.data, shown, sigma=sigma, **tone)
     else:
-        scores = scoring.score(original, other.data, sigma=sigma, palette=inks.palette, channel_axis=-1)
-    is_halftone = bool(made_with) or recorded_levels(record) > 2 or inks.count > 2 or inks.palette is not None
-    is_halftone = is_halftone or bool(np.all((shown == 0) | (shown == 1)))
-    original, shown = (luminance(each) if is_colour else each for each in (original, shown))
+        scores = scoring.score(source.data, other.data, sigma=sigma, palette=inks.palette, **tone)
+    is_halftone = bool(made_with or inks.options or np.all((shown == 0) | (shown == 1)))
+    as_light = {} if inks.palette is None else {"linear": True}
+    original = to_gray(source.data, **tone | as_light | {"per_channel": False})
+    shown = to_gray(seen.data, **seen.tone | as_light)
     histograms = _histograms(original, shown, is_halftone, carried_mask(other, record), record)
     return Row(other.name, scores, is_halftone, histograms), original, seen.with_data(shown)
 

@@ -119,7 +119,13 @@ def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, **settings:
         _warn_of_plain_layers()
         layer = napari.layers.Image(data, **settings | ({"rendering": "average"} if holds_dots else {}))
     layer.holds_dots, layer.shades = holds_dots, shades
-    viewer.add_layer(layer)
+    # Selecting it is a step of its own, or none. That shortens the stall, and a preview leaves the selection alone.
+    selects = getattr(viewer.layers, "_activate_on_insert", True)
+    viewer.layers._activate_on_insert = False
+    try:
+        viewer.add_layer(layer)
+    finally:
+        viewer.layers._activate_on_insert = selects
     if isinstance(layer, Image):
         layer.follow(viewer)
     return layer
@@ -133,14 +139,12 @@ def remove_layer(viewer: Any, layer: Any) -> None:
 
 
 def is_computing(layer: Any) -> bool:
-    return isinstance(layer, Image) and layer._slicing_state.is_computing
+    return isinstance(layer, Image) and layer._slicing_state.slicer.is_computing
 
 
 def stop_computing(layer: Any, until_next_view: bool = True) -> None:
-    if is_computing(layer):
-        layer._slicing_state.stop()
-    if isinstance(layer, Image) and not until_next_view:
-        layer._slicing_state._wanted = None
+    if isinstance(layer, Image):
+        layer._slicing_state.slicer.stop(until_next_view)
 
 
 def has_no_limits_yet(layer: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .results import bring_into_view, covers, origin_of, source_layer
+from .results import bring_into_view, covers, lies_apart, origin_of, source_layer
 
 
 def show_source(viewer: Any, result: Any) -> list[Any]:
@@ -26,6 +26,6 @@ def show_result(viewer: Any, result: Any, hidden: list[Any]) -> None:
 
 
 def _descends(viewer: Any, layer: Any, source: Any) -> bool:
-    if (origin := origin_of(layer)) is None or origin.role == "log-power":
+    if origin_of(layer) is None or lies_apart(layer):
         return False
     return (parent := source_layer(viewer, layer)) is source or _descends(viewer, parent, source)

@@ -54,15 +54,12 @@ def showing(
     viewer: Any, outcome: Outcome, layers: list[Any], keep: bool = False, *, selects: bool = True
 ) -> Iterator[None]:
     """Do ``show`` in steps, and gather the layers in ``layers``. Each new one takes napari a moment."""
-    selected = list(viewer.layers.selection)
     for output in outcome.outputs:
         if layers:
             yield
         yield from _show(viewer, output, keep, layers)
-    if layers and selects:
+    if layers and selects and layers[0] in viewer.layers:
         viewer.layers.selection.active = layers[0]
-    elif set(selected) != set(viewer.layers.selection):
-        viewer.layers.selection = [layer for layer in selected if layer in viewer.layers]
     if outcome.arrange is not None and isinstance(steps := outcome.arrange(viewer, outcome.outputs, layers), Generator):
         yield from steps
 
@@ -95,19 +92,29 @@ def bring_into_view(viewer: Any, layer: Any) -> None:
     """Show a result above the images that would cover it. Its source would add to it, if their light mixes."""
     if not layer.visible:
         layer.visible = True
-    if layer.blending in MIXING and (source := source_layer(viewer, layer)) is not None and source.visible:
+    if (
+        layer.blending in MIXING
+        and not lies_apart(layer)
+        and (source := source_layer(viewer, layer)) is not None
+        and source.visible
+    ):
         source.visible = False
     place = viewer.layers.index(layer)
     covering = [above for above, each in enumerate(viewer.layers) if above > place and covers(each)]
-    if covering and role_of(layer) != "log-power" and not viewer.canvas.grid.enabled:
+    if covering and not lies_apart(layer) and not viewer.canvas.grid.enabled:
         selected = list(viewer.layers.selection)
         viewer.layers.move(place, covering[-1] + 1)
         viewer.layers.selection = selected
 
 
+def lies_apart(layer: Any) -> bool:
+    """Spectra and the results of Every method lie beside their source, not over it."""
+    return (origin := origin_of(layer)) is not None and origin.action in ("spectrum", "compare")
+
+
 def covers(layer: Any) -> bool:
     """Whether a layer may hide the pictures below it."""
-    return isinstance(layer, Image) and layer.visible and layer.blending not in MIXING and role_of(layer) != "log-power"
+    return isinstance(layer, Image) and layer.visible and layer.blending not in MIXING and not lies_apart(layer)
 
 
 def _origin(output: Output, name: str) -> Origin:

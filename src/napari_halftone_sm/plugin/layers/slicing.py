@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,42 +31,33 @@ class _View(NamedTuple):
     part: tuple[Any, ...]
 
 
-class BackgroundSlicing:
-    """Mixed into napari's slicing state. Its requests never wait, whether napari slices in step or asynchronously."""
+class Slicer:
+    """Answers one layer's slice requests without ever waiting, whether napari slices in step or asynchronously."""
 
-    layer: Any
-    _slice: Any
-    _runner: Any = None
-    _wanted: _View | None = None
-    _latest: tuple[_View, Any] | None = None
+    def __init__(self, state: Any) -> None:
+        self._state, self.layer = state, state.layer
+        self._runner: Any = None
+        self._wanted: _View | None = None
+        self._latest: tuple[_View, Any] | None = None
 
     @property
     def is_computing(self) -> bool:
         return self._runner is not None and self._runner.is_busy
 
-    def stop(self) -> None:
-        """Give up the slice in work. It is taken up again when the view changes."""
+    def stop(self, until_next_view: bool = True) -> None:
+        """Give up the slice in work. It is taken up again when the view changes, or else whenever it is asked for."""
+        self._wanted = self._wanted if until_next_view else None
         if self._runner is not None:
             self._runner.cancel()
 
-    def _set_loaded(self, loaded: bool) -> None:
-        super()._set_loaded(loaded and not self.is_computing)  # type: ignore[misc]
-
-    def _update_slice_response(self, response: Any) -> None:
-        raw, layer = response.image.raw, self.layer
-        if layer.holds_dots and raw.ndim == 2 and not layer.rgb and not layer.has_inks:
-            stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
-            small = block_means(raw[::stride, ::stride], max(1, max(raw.shape) // stride // 32))
-            response = replace(response, thumbnail=type(response.image).from_view(small))
-        super()._update_slice_response(response)  # type: ignore[misc]
-
-    def _make_slice_request_internal(self, **arguments: Any) -> Any:
+    def request(self, make_request: Callable[..., Any], **arguments: Any) -> Any:
         from qtpy.QtCore import QCoreApplication
 
-        layer, make_request = self.layer, super()._make_slice_request_internal  # type: ignore[misc]
+        layer = self.layer
         finest = layer.data[0] if layer.multiscale else layer.data
         if not is_lazy(finest) or QCoreApplication.instance() is None:
-            self.stop()
+            self.stop(until_next_view=False)
+            self._latest = None
             return make_request(**arguments)
         layer._level_materializer = None  # it would compute a whole level here, on the main thread
         request = make_request(**arguments | {"dask_indexer": nullcontext})
@@ -91,7 +82,9 @@ class BackgroundSlicing:
             self._compute(lambda report: (view, _sliced(request, report)))
         if self._latest is not None and self._latest[0].plane == view.plane:
             return self._latest[1]  # while the view pans or zooms, what was there is better than a blank
-        return self._slice.make_empty(slice_input=request.slice_input, rgb=self.layer.rgb, dtype=self.layer.dtype)
+        return self._state._slice.make_empty(
+            slice_input=request.slice_input, rgb=self.layer.rgb, dtype=self.layer.dtype
+        )
 
     def _compute(self, work: Callable[[Report], tuple[_View, Any]]) -> None:
         from napari.utils.notifications import show_error, show_warning
@@ -106,13 +99,38 @@ class BackgroundSlicing:
             self._runner = JobRunner()
             self._runner.cautioned.connect(lambda sentences: sentences and show_warning(" ".join(sentences)))
             self._runner.failed.connect(lambda error: show_error(f"A lazy slice could not be computed: {error}"))
-            self._runner.busy_changed.connect(lambda busy: self._set_loaded(not busy))
+            self._runner.busy_changed.connect(lambda busy: self._state._set_loaded(not busy))
         self._runner.start(work, show)
 
 
 @cache
 def slicing_class(base: type) -> type:
-    return type(base.__name__, (BackgroundSlicing, base), {})
+    """Return a subclass of napari's slicing state that hands its requests to a ``Slicer``."""
+
+    class SlicingState(base):
+        @cached_property
+        def slicer(self) -> Slicer:
+            return Slicer(self)
+
+        def _make_slice_request_internal(self, **arguments: Any) -> Any:
+            return self.slicer.request(super()._make_slice_request_internal, **arguments)
+
+        def _set_loaded(self, loaded: bool) -> None:
+            super()._set_loaded(loaded and not self.slicer.is_computing)
+
+        def _update_slice_response(self, response: Any) -> None:
+            super()._update_slice_response(_with_true_thumbnail(self.layer, response))
+
+    return SlicingState
+
+
+def _with_true_thumbnail(layer: Any, response: Any) -> Any:
+    raw = response.image.raw
+    if not layer.holds_dots or raw.ndim != 2 or layer.has_inks:
+        return response
+    stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
+    small = block_means(raw[::stride, ::stride], max(1, max(raw.shape) // stride // 32))
+    return replace(response, thumbnail=type(response.image).from_view(small))
 
 
 def _sliced(request: Any, report: Report | None) -> Any:

@@ -167,5 +167,5 @@ def _file_details(path: str | None) -> tuple[Dpi | None, dict[str, Any] | None]:
 def _read_details(path: str, _modified: int) -> tuple[Dpi | None, dict[str, Any] | None]:
     from ...files.reading import read
 
-    picture = read(path, chunk=4096)
+    picture = read(path, chunk=2**30)
     return picture.dpi, picture.record

@@ -1,5 +1,6 @@
 """Applying a widget's settings to a folder, through the command line's runner."""
 
+import os
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -8,9 +9,9 @@ from typing import Any
 from magicgui.widgets import FileEdit
 from qtpy.QtWidgets import QDialog, QPlainTextEdit, QVBoxLayout, QWidget
 
-from ...api.declarations import options_of
 from ...cli import COMMANDS
 from ...cli.batch import Batch, Finished
+from ...cli.commands import FILES, READING, WRITING
 from ...core.progress import Progress, Report
 from ...files.writing import SUFFIXES
 from ..jobs import JobRunner
@@ -21,7 +22,7 @@ from .frame import USER_ERRORS
 from .option_rows import OptionRows
 from .run_bar import RunBar
 
-NO_ROWS = ("format", "scheduler", "max_pixels", "dpi")
+NO_ROWS = ("format", "scheduler", "max_pixels", "dpi", "numbered")
 
 
 class BatchDialog(QDialog):
@@ -33,6 +34,7 @@ class BatchDialog(QDialog):
         command: str,
         settings: Callable[[], dict[str, Any]],
         tone: Callable[[], tuple[dict[str, Any], str]],
+        device: Callable[[], str | None],
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"{command.capitalize()} a folder")
@@ -45,8 +47,8 @@ class BatchDialog(QDialog):
         self.output = form.add("Results in", FileEdit(mode="d"), "Choose another folder. It is made if need be.")
         formats = controls.choice([suffix[1:] for suffix in SUFFIXES], self._command.format)
         self.format = form.add("Format", formats, "Change it to what your device or program reads.")
-        self.options = OptionRows(form, form, Context(None), lambda: None)
-        for name, each in options_of(Batch).items():
+        self.options = OptionRows(form, form, Context(None, device=device), lambda: None)
+        for name, each in FILES.items():
             if name not in (*NO_ROWS, *self._command.without):
                 self.options.add(each)
         tooltip = "Unset it if the files differ in range from the layer. Each is then taken as it is."
@@ -87,6 +89,7 @@ class BatchDialog(QDialog):
         self._offer_range()
 
     def _offer_range(self) -> dict[str, Any]:
+        self.options.show_relevant(tuple)
         tone, self.same_range.text = self._tone()
         self.form.show_rows(bool(tone), self.same_range)
         return tone
@@ -98,16 +101,16 @@ class BatchDialog(QDialog):
         tone = self._offer_range()
         values = {name: value for name, value in self._settings().items() if name not in tone}
         values |= tone if self.same_range.value else {}
-        batch = Batch(
-            [Path(folder).expanduser()], Path(output).expanduser(), self.format.value, **self.options.values()
-        )
+        files = self.options.values()
+        reading, writing = ({name: files.pop(name) for name in group if name in files} for group in (READING, WRITING))
+        folder, output = Path(folder).expanduser(), f"{Path(output).expanduser()}{os.sep}"
+        batch = Batch([folder], output, self.format.value, reading=reading, writing=writing, **files)
         self.done_files, self._news = [], deque()
         news, command = self._news, self._command
 
         def work(report: Report) -> None:
-            if not batch.inputs[0].exists():
+            if not folder.exists():
                 raise ValueError(f"{folder} does not exist.")
-            batch.output.mkdir(parents=True, exist_ok=True)  # or a dot in its name would make it a file
             command.run(values, batch, report, news.append)
 
         self.problems.clear()

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...api.declarations import DEVICES, options_of
+from ...api.device import CLASHES
 from ...api.fit import fit
 from ...api.to_gray import to_gray
 from ...core.anneal.options import MODEL_EYES
 from ...core.devices.grids import as_grid, place
+from ...files.presets import Preset
 from ...files.record import KEY
 from ..actions.fitting import GRID_OPTIONS
 from ..console import prepare
@@ -18,9 +20,11 @@ from ..layers.outputs import Outcome
 from ..layers.results import bring_into_view, is_unclaimed, remove, show, source_layer
 from ..layers.sources import other_axes, picture_axes
 from . import controls
+from .fields import FROM_LAYER
 from .layer_panel import LayerPanel
 
 STACK_OPTIONS = {"steady", "vary_planes"}
+COMMAND_NAMES = {"shape": "fit", "mode": "fit_mode"}  # the command line's, for the output size
 
 
 class HalftonePanel(LayerPanel):
@@ -66,6 +70,7 @@ class HalftonePanel(LayerPanel):
 
     def _on_shown(self, outcome: Outcome) -> None:
         """The view through the optics must not go on showing the last run's dots."""
+        self.palette_field.show_shares(self.layers[0].metadata.get("shares") if self.layers else None)
         if self.seen_button.isChecked() and self.seen in self.viewer.layers:
             self.show_seen()
         elif self.seen is not None and is_unclaimed(self.seen) and source_layer(self.viewer, self.seen) in self.layers:
@@ -81,6 +86,7 @@ class HalftonePanel(LayerPanel):
         grid["shape"] = grid["shape"]._replace(default=None, option=replace(grid["shape"].option, label="Output size"))
         self._add_options(grid, without=["pixel_aspect"])
         self._add_options({name: options_of(to_gray)[name] for name in ("linear", "per_channel")})
+        self.palette_field: Any = self.options.fields["palette"]
 
     def _device(self) -> str | None:
         return self.device.value
@@ -89,7 +95,21 @@ class HalftonePanel(LayerPanel):
         idle = set() if self._is_stack() else set(STACK_OPTIONS)
         if self.shape.value is None:
             idle |= set(GRID_OPTIONS) - {"shape"}
+        if self.eye.name.value != FROM_LAYER:
+            idle.add("correct_eye")
+        has_palette = self.options.is_for_device("palette") and self.options.fields["palette"].value is not None
+        idle |= {*CLASHES["palette"], "linear"} if has_palette else {"gamut"}
         return idle if self._is_colour() else idle | {"per_channel"}
+
+    def _preset(self) -> Preset:
+        preset = super()._preset()
+        return preset._replace(options={COMMAND_NAMES.get(name, name): value for name, value in preset.options.items()})
+
+    def _apply(self, preset: Preset) -> list[str]:
+        own = {theirs: ours for ours, theirs in COMMAND_NAMES.items()}
+        return super()._apply(
+            preset._replace(options={own.get(key, key): each for key, each in preset.options.items()})
+        )
 
     def _pixel_size(self) -> tuple[float, ...] | None:
         layer = self.layer.chosen

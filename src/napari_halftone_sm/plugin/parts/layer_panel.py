@@ -63,7 +63,9 @@ class LayerPanel(Panel):
         if self._batch is None:
             from .batch_dialog import BatchDialog
 
-            self._batch = BatchDialog(self, self.command, lambda: self._preset().options, self._tone_for_batch)
+            self._batch = BatchDialog(
+                self, self.command, lambda: self._preset().options, self._tone_for_batch, self._device
+            )
         return self._batch
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:

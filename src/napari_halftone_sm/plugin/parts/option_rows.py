@@ -9,7 +9,7 @@ from ...api.options import EXPERT, TONE
 from .eye_rows import EyeField
 from .fields import Context, Field, LayerField, NameOrLayerField, TextField
 from .form import Form
-from .output_rows import LevelsField, SizeField
+from .output_rows import LevelsField, PaletteField, SizeField
 from .response_rows import ResponseField
 
 # An option's kind: its field. Any other kind gets a TextField.
@@ -20,6 +20,7 @@ FIELDS: dict[str, type[Field]] = {
     "region": LayerField,
     "dots": LayerField,
     "levels": LevelsField,
+    "palette": PaletteField,
     "size": SizeField,
     "response": ResponseField,
 }
@@ -60,14 +61,17 @@ class OptionRows:
                 self._set_since_device.add(name)
 
     def is_shown(self, name: str) -> bool:
-        """A row of another device shows too if a script or a preset has set it, so that it never acts unseen."""
-        is_for_device = self._device is None or self._device in self.fields[name].declared.option.devices
-        return name not in self._idle and (is_for_device or name in self._set_since_device)
+        return name not in self._idle and self.is_for_device(name)
 
-    def show_relevant(self, idle: Collection[str]) -> None:
+    def is_for_device(self, name: str) -> bool:
+        """A row of another device shows too if a script or a preset has set it, so that it never acts unseen."""
+        devices = self.fields[name].declared.option.devices
+        return self._device is None or self._device in devices or name in self._set_since_device
+
+    def show_relevant(self, idle: Callable[[], Collection[str]]) -> None:
         if (device := self.context.device()) != self._device:
             self._device, self._set_since_device = device, set()
-        self._idle = idle
+        self._idle = idle()
         for name, field in self.fields.items():
             field.show(self.is_shown(name))
 

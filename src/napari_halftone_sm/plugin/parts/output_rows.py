@@ -1,4 +1,4 @@
-"""The fields that describe what a device can show: its levels and its size."""
+"""The fields that describe what a device can show: its levels, its inks and its size."""
 
 import re
 from typing import Any
@@ -9,8 +9,10 @@ from qtpy.QtWidgets import QComboBox
 
 from ...core.devices.grids import PRESETS
 from ...files.text import as_number
+from ..layers.sources import source_of
 from . import controls
 from .fields import Field
+from .swatches import Swatches
 
 SAME_SIZE = "as the layer"
 
@@ -50,6 +52,19 @@ class LevelsField(Field):
     def _count_tones(self) -> None:
         if 2 <= len(self._words()) <= 256:
             self.count.value = len(self._words())
+
+
+class PaletteField(Field):
+    def _build(self) -> None:
+        self.swatches = Swatches(self._picture)
+        self._add_main(controls.Custom(self.swatches), is_wide=True)
+
+    def show_shares(self, shares: Any) -> None:
+        if shares is None or len(shares) == len(self.swatches.palette_inks or ()):
+            self.swatches.show_shares(shares)
+
+    def _picture(self) -> Any:
+        return source_of(self.context.viewer, self.context.layer(), "current").as_seen().data
 
 
 class _SizeBox(QComboBox):

@@ -124,7 +124,7 @@ class Panel(Frame):
         return set()
 
     def _show_relevant(self) -> None:
-        self.options.show_relevant(self._idle())
+        self.options.show_relevant(self._idle)
 
     def _chosen_layer(self) -> Any:
         return None

@@ -29,8 +29,7 @@ class CompareWidget(PlotPanel):
     Gaussian eye, restored layers as they are, and colour as colour. The plot has the paper's histograms for the
     selected row. The table follows reruns and the slice; where that would take long, it is marked as out of date.
 
-    Every method halftones the original in every way, and shows the results in a grid. napari's grid button turns the
-    grid off again.
+    Every method halftones the original in every way, and lays the results out beside it, best first.
     """
 
     command = "compare"
@@ -54,7 +53,7 @@ class CompareWidget(PlotPanel):
         self.sigma = self.advanced.add("Blur sigma", controls.real(SIGMA, 0.1, 32, 0.1), tooltip)
         tooltip = "Set it to see where each layer is too light or too dark, in gray levels."
         self.add_error = self.advanced.add("Add error map", controls.tick(), tooltip)
-        tooltip = "Press it to halftone this slice of the original by every method, and see them in a grid."
+        tooltip = "Press it to halftone this slice of the original by every method, and see them side by side."
         self.all_button = self._button(self.actions_row, "Every method", tooltip, self.run_every_method, 1)
         self.save_button.setText("Save the table or the plot…")
         self.table = ScoreTable()
@@ -91,7 +90,11 @@ class CompareWidget(PlotPanel):
 
     def _options(self) -> dict[str, Any]:
         layers = [layer for layer in self.inputs.value if layer is not self.original.chosen]
-        scored = {"layers": layers, "also": ["error"] * self.add_error.value} if self._action == "score" else {}
+        scored = (
+            {"layers": layers, "also": ["error"] * self.add_error.value}
+            if self._action == "score"
+            else {"layout": "sheet"}
+        )
         return scored | {"sigma": self.sigma.value}
 
     def _measure(self, action: str) -> None:

@@ -4,14 +4,14 @@ from typing import Any
 
 from ...api.declarations import options_of
 from ...api.restore import restore
-from ...files.presets import Preset
 from ..layers.results import origin_of
 from ..parts import controls
 from ..parts.layer_choice import LayerChoice, holds_dots, recorded_role
 from ..parts.layer_panel import LayerPanel
 
 OPTIONS = options_of(restore)
-OPTIONS["gray_levels"] = OPTIONS["gray_levels"]._replace(default=None, is_optional=True)  # as recorded
+# Left unset, these are as the layer's record has them.
+OPTIONS |= {name: OPTIONS[name]._replace(default=None, is_optional=True) for name in ("gray_levels", "per_channel")}
 FROM_THE_LAYER = ("invert", "channel_axis", "levels", "palette")
 IDLE = {
     "learned": {"coupling", "sweeps", "seed", "passes", "eye"},
@@ -32,16 +32,15 @@ class RestoreWidget(LayerPanel):
 
     command = "restore"
     has_values_row = False
+    method: Any
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer, "The halftone to restore.")
         add = self.form.add
-        self._add_options({"method": OPTIONS["method"]}, is_folded=False)
-        apart = controls.choice([("automatic", None), ("yes", True), ("no", False)])
-        self.per_channel = add(OPTIONS["per_channel"].option.label, apart, OPTIONS["per_channel"].option.help)
+        self._add_options({name: OPTIONS[name] for name in ("method", "per_channel")}, is_folded=False)
         tooltip = "Choose the original if you have it, to get PSNR and SSIM."
         self.original = add("Original", LayerChoice(self.viewer, optional=True), tooltip)
-        self._add_options(OPTIONS, without=(*FROM_THE_LAYER, "per_channel"), is_folded=True)
+        self._add_options(OPTIONS, without=FROM_THE_LAYER, is_folded=True)
         self.mask_name, self.mask_layer = self.options.fields["mask"].controls
         tooltip = "Set it to see where the result is a guess: it adds each pixel's standard deviation as a layer."
         self.add_std = self.advanced.add("Add uncertainty", controls.tick(), tooltip)
@@ -55,19 +54,13 @@ class RestoreWidget(LayerPanel):
         return holds_dots(layer) or (origin_of(layer) is None and recorded_role(layer) in (None, "halftone"))
 
     def _idle(self) -> set[str]:
-        return IDLE.get(self.method.value, set())
+        return IDLE.get(self.method.value, set()) | (set() if self._is_colour() else {"per_channel"})
 
     def _request(self) -> tuple[str, dict[str, Any]]:
-        options = self.options.values() | {"per_channel": self.per_channel.value if self._is_colour() else None}
-        options = {name: value for name, value in options.items() if value is not None}
+        options = {name: value for name, value in self.options.values().items() if value is not None}
         also = ["std"] * (self.add_std.value and self.method.value != "mean-filter")
         return "restore", options | {"original": self.original.chosen, "also": also}
 
     def _show_relevant(self) -> None:
         super()._show_relevant()
-        self.form.show_rows(self._is_colour(), self.per_channel)
         self.advanced.show_rows(self.method.value != "mean-filter", self.add_std)
-
-    def _apply(self, preset: Preset) -> list[str]:
-        self.per_channel.value = preset.options.get("per_channel")
-        return [name for name in super()._apply(preset) if name != "per_channel"]
