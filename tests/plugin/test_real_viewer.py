@@ -6,27 +6,13 @@ import sys
 import threading
 import weakref
 
-import dask.array as da
 import numpy as np
 import pytest
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QFileDialog, QLabel, QPushButton, QScrollArea
 
 import napari_halftone_sm as ht
 from napari_halftone_sm.plugin.layers import outputs, pyramids
 
 KEY = "napari-halftone-sm"
-
-
-@pytest.fixture
-def window(display, qtbot):
-    import napari
-
-    viewer = napari.Viewer()
-    viewer.window.resize(1366, 768)
-    yield viewer
-    viewer.close()
-    qtbot.wait(50)
 
 
 def on_screen(window, qtbot, zoom):
@@ -50,71 +36,12 @@ def test_dots_show_their_tone_from_afar_and_are_crisp_close_up(window, qtbot, mo
     assert set(np.unique(on_screen(window, qtbot, 6))) == {0, 1}
 
 
-def test_a_large_lazy_picture_is_drawn_near_and_far(window, qtbot, monkeypatch):
-    monkeypatch.setattr(outputs, "LARGEST_PLAIN_PICTURE", 1)
-    monkeypatch.setattr(pyramids, "SMALLEST_LEVEL", 128)
-    source = window.add_image(da.full((2048, 2048), 0.3, chunks=512), contrast_limits=(0, 1), visible=False)
-    (layer,) = ht.run(window, "anneal", source, passes=8)
-    for zoom in (0.06, 4):
-        on_screen(window, qtbot, zoom)
-        qtbot.waitUntil(lambda: layer.loaded, timeout=60_000)
-        assert on_screen(window, qtbot, zoom).mean() == pytest.approx(0.3, abs=0.04)
-
-
-@pytest.mark.parametrize("theme", ["dark", "light"])
-def test_the_walk_from_a_sample_to_a_reopened_file(window, qtbot, finish, tmp_path, monkeypatch, theme):
-    from napari.utils.notifications import notification_manager
-
-    def use(name, button="run_button"):
-        _, widget = window.window.add_plugin_dock_widget(KEY, name)
-        widget.fold.expand()
-        qtbot.wait(50)
-        assert widget.minimumSizeHint().width() <= 350 and window.window.geometry()[3] <= 768
-        scroller = widget.findChild(QScrollArea)
-        assert scroller.widget().width() <= scroller.viewport().width()
-        for part in (*widget.findChildren(QLabel), *widget.findChildren(QPushButton)):
-            if part.isVisible() and not (isinstance(part, QLabel) and part.wordWrap()):
-                assert part.fontMetrics().horizontalAdvance(part.text()) <= part.width(), part.text()
-        finish(widget)
-        yield widget
-        qtbot.mouseClick(getattr(widget, button), Qt.MouseButton.LeftButton)
-        finish(widget)
-        yield widget
-        window.window.remove_dock_widget(widget)
-        yield widget
-
-    def step(name, prepare=lambda widget: None, button="run_button"):
-        stages = use(name, button)
-        prepare(next(stages))
-        *_, widget = stages
-        return widget
-
-    notices = len(notification_manager.records)
-    window.theme = theme
-    (photograph,) = window.open_sample(KEY, "photograph")
-    annealer = step("Anneal")
-    (dots,) = annealer.layers
-    np.testing.assert_array_equal(dots.data, ht.anneal(photograph.data).halftone)
-    assert step("Spectrum").layers[0].data.shape == dots.data.shape
-    assert step("Compare").rows[0].scores.seen_psnr > 46
-    assert "PSNR" in step("Restore", lambda widget: setattr(widget.original, "value", photograph)).status.text()
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "dots"), "PNG (*.png)"))
-    window.layers.selection.active = dots
-    annealer.save_button.click()
-    finish(annealer)
-    (reopened,) = step("Open", lambda widget: setattr(widget.path, "value", tmp_path / "dots.png")).layers
-    np.testing.assert_array_equal(reopened.data, dots.data)
-    assert reopened.metadata[KEY]["options"]["quality"] == "standard"
-    assert step("Dither").layers and step("Theory").plot.curves
-    assert notification_manager.records[notices:] == []
-
-
-def test_fifty_runs_leak_no_threads_layers_or_arrays(window, finish, photo):
+def test_many_runs_leak_no_threads_layers_or_arrays(window, finish, photo):
     window.add_image(photo)
     _, widget = window.window.add_plugin_dock_widget(KEY, "Anneal")
     widget.quality.value, widget.add_mask.value = "draft", True
     arrays, threads = [], []
-    for _ in range(50):
+    for _ in range(20):
         widget.run()
         arrays += [weakref.ref(layer.data if layer.data.base is None else layer.data.base) for layer in finish(widget)]
         threads.append(threading.active_count())

@@ -21,12 +21,6 @@ from napari_halftone_sm.plugin.widgets.theory import TheoryWidget
 WIDGETS = [AnnealWidget, DitherWidget, RestoreWidget, SpectrumWidget, CompareWidget, TheoryWidget, OpenWidget]
 
 
-def pasted(widget):
-    names = {"viewer": widget.viewer}
-    exec(widget.as_python(), names)
-    return names
-
-
 def no_job_threads():
     return not any(thread.name.startswith("halftone") for thread in threading.enumerate())
 
@@ -142,7 +136,7 @@ def test_dither_follows_its_controls(viewer, make, finish, photo):
     assert len(viewer.layers) == 2
 
 
-def test_restore_reports_and_adds_the_uncertainty(viewer, make, finish, photo):
+def test_restore_reports_and_adds_the_uncertainty(viewer, make, finish, pasted, photo):
     original, widget = viewer.add_image(photo), make(RestoreWidget)
     widget.run()
     assert not finish(widget) and "continuous-tone" in widget.status.text()
@@ -156,7 +150,7 @@ def test_restore_reports_and_adds_the_uncertainty(viewer, make, finish, photo):
     np.testing.assert_array_equal(pasted(widget)["layers"][0].data, image)
 
 
-def test_save_streams_a_lazy_result_and_open_brings_it_back(viewer, make, finish, photo, tmp_path):
+def test_save_streams_a_lazy_result_and_open_brings_it_back(viewer, make, finish, pasted, photo, tmp_path):
     stack = np.stack([photo, 255 - photo])
     viewer.add_image(da.from_array(stack, (1, 64, 64)), contrast_limits=(0, 255))
     widget, opener = make(DitherWidget), make(OpenWidget)
@@ -171,7 +165,7 @@ def test_save_streams_a_lazy_result_and_open_brings_it_back(viewer, make, finish
     np.testing.assert_array_equal(pasted(opener)["layers"][0].data, ht.dither(stack))
 
 
-def test_the_spectrum_follows_the_slice_and_names_stay_text(viewer, make, finish, photo, tmp_path):
+def test_the_spectrum_follows_the_slice_and_names_stay_text(viewer, make, finish, pasted, photo, tmp_path):
     dots = np.stack([ht.dither(photo), ht.diffuse(photo)])
     viewer.add_image(dots, name="=<i>x</i>")
     widget = make(SpectrumWidget)
@@ -193,7 +187,7 @@ def test_the_spectrum_follows_the_slice_and_names_stay_text(viewer, make, finish
     assert dark.mean() < 80 < 180 < np.mean(Image.open(tmp_path / "plot.png")) and dark.std() > 5
 
 
-def test_compare_scores_halftones_and_restored_layers(viewer, make, finish, photo, tmp_path):
+def test_compare_scores_halftones_and_restored_layers(viewer, make, finish, pasted, photo, tmp_path):
     original = viewer.add_image(photo)
     (dots,) = ht.run(viewer, "dither", original)
     (restored,) = ht.run(viewer, "restore", dots)
@@ -238,7 +232,7 @@ def test_one_click_runs_every_method_onto_a_sheet(viewer, make, finish, photo):
     assert min(widget.rows, key=lambda row: row.scores.inoue_energy).name == "inoue"
 
 
-def test_each_theory_topic_plots_what_its_python_gives(viewer, make, finish, photo):
+def test_each_theory_topic_plots_what_its_python_gives(viewer, make, finish, pasted, photo):
     widget = make(TheoryWidget)
     widget.side.value, widget.samples.value = 8, 2
     for topic in widget.topic.choices:

@@ -21,21 +21,21 @@ DECIMALS = 6
 
 
 class Custom:
-    """Lets a Qt widget with a ``value`` and a ``changed`` signal stand in a form."""
+    """Lets a Qt widget with a ``value`` and a ``changed`` signal stand in a form, or only its part ``native``."""
 
     changed = Signal()
 
-    def __init__(self, native: Any) -> None:
-        self.native, self.name, self.tooltip = native, "", ""
-        native.changed.connect(lambda *_: self.changed.emit())
+    def __init__(self, widget: Any, native: Any = None) -> None:
+        self._widget, self.native, self.name, self.tooltip = widget, widget if native is None else native, "", ""
+        widget.changed.connect(lambda *_: self.changed.emit())
 
     @property
     def value(self) -> Any:
-        return self.native.value
+        return self._widget.value
 
     @value.setter
     def value(self, value: Any) -> None:
-        self.native.value = value
+        self._widget.value = value
 
 
 def choice(names: Iterable[Any], value: Any = None) -> Any:

@@ -57,11 +57,11 @@ class Field:
     def _build(self) -> None:
         self._add_main(control_for(self.declared))
 
-    def _add_main(self, control: Any, **more: Any) -> Any:
-        return self._add(self.declared.option.label, control, self.declared.option.help, **more)
+    def _add_main(self, control: Any) -> Any:
+        return self._add(self.declared.option.label, control, self.declared.option.help)
 
-    def _add(self, label: str, control: Any, tooltip: str, **more: Any) -> Any:
-        self.controls.append(self.form.add(label, control, tooltip, **more))
+    def _add(self, label: str, control: Any, tooltip: str) -> Any:
+        self.controls.append(self.form.add(label, control, tooltip))
         return control
 
 

@@ -25,8 +25,7 @@ class Form(QWidget):
     def controls(self) -> list[Any]:
         return [control for control in self._rows if not isinstance(control, QWidget)]
 
-    def add(self, label: str, control: Any, tooltip: str, *, is_wide: bool = False) -> Any:
-        """Add a row. A wide control goes under its label."""
+    def add(self, label: str, control: Any, tooltip: str) -> Any:
         control.name = label.lower().replace(" ", "_")
         control.tooltip = tooltip = textwrap.fill(tooltip, TOOLTIP_COLUMNS)
         title, native, row = QLabel(label), control.native, QWidget()
@@ -42,7 +41,7 @@ class Form(QWidget):
         if isinstance(native, QComboBox):
             native.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         guard_wheel(native)
-        line = QVBoxLayout(row) if is_wide else QHBoxLayout(row)
+        line = QHBoxLayout(row)
         line.setContentsMargins(0, 0, 0, 0)
         line.setSpacing(4)
         line.addWidget(title)

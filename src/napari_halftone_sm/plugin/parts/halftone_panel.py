@@ -70,7 +70,7 @@ class HalftonePanel(LayerPanel):
 
     def _on_shown(self, outcome: Outcome) -> None:
         """The view through the optics must not go on showing the last run's dots."""
-        self.palette_field.show_shares(self.layers[0].metadata.get("shares") if self.layers else None)
+        self._palette_field.show_shares(self.layers[0].metadata if self.layers else {})
         if self.seen_button.isChecked() and self.seen in self.viewer.layers:
             self.show_seen()
         elif self.seen is not None and is_unclaimed(self.seen) and source_layer(self.viewer, self.seen) in self.layers:
@@ -86,7 +86,8 @@ class HalftonePanel(LayerPanel):
         grid["shape"] = grid["shape"]._replace(default=None, option=replace(grid["shape"].option, label="Output size"))
         self._add_options(grid, without=["pixel_aspect"])
         self._add_options({name: options_of(to_gray)[name] for name in ("linear", "per_channel")})
-        self.palette_field: Any = self.options.fields["palette"]
+        self._palette_field: Any = self.options.fields["palette"]
+        self.inks = self._palette_field.handle  # Qt has taken the name "palette"
 
     def _device(self) -> str | None:
         return self.device.value

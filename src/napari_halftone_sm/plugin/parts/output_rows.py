@@ -1,12 +1,14 @@
 """The fields that describe what a device can show: its levels, its inks and its size."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QComboBox
 
+from ...api.palette import palette
 from ...core.devices.grids import PRESETS
 from ...files.text import as_number
 from ..layers.sources import source_of
@@ -57,11 +59,16 @@ class LevelsField(Field):
 class PaletteField(Field):
     def _build(self) -> None:
         self.swatches = Swatches(self._picture)
-        self._add_main(controls.Custom(self.swatches), is_wide=True)
+        self._add_main(controls.Custom(self.swatches, self.swatches.names))
+        self.form.add_widget(self.swatches)
 
-    def show_shares(self, shares: Any) -> None:
-        if shares is None or len(shares) == len(self.swatches.palette_inks or ()):
-            self.swatches.show_shares(shares)
+    def show(self, visible: bool) -> None:
+        self.form.show_rows(visible, self.handle, self.swatches)
+
+    def show_shares(self, metadata: Mapping[str, Any]) -> None:
+        """Show how much of a result each ink covers, unless the palette has been edited since."""
+        is_same = self.value is not None and palette(self.value) == metadata.get("palette")
+        self.swatches.show_shares(metadata.get("shares") if is_same else None)
 
     def _picture(self) -> Any:
         return source_of(self.context.viewer, self.context.layer(), "current").as_seen().data

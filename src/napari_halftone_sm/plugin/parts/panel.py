@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -95,11 +96,19 @@ class Panel(Frame):
 
     def load_preset(self, file_or_name: str | os.PathLike[str]) -> None:
         preset = find_preset(file_or_name, self.command)
-        for key, control in self._own_controls().items():
-            if key in preset.controls:
-                control.value = preset.controls[key]
-        unused = self._apply(preset)
-        self._show_relevant()
+        before = [(control, control.value) for control in self.form.controls + self.advanced.controls]
+        try:
+            for key, control in self._own_controls().items():
+                if key in preset.controls:
+                    control.value = preset.controls[key]
+            unused = self._apply(preset)
+        except (*USER_ERRORS, KeyError, AttributeError) as error:
+            for control, value in before:
+                with suppress(ValueError):  # a choice that an earlier preset brought may be gone
+                    control.value = value
+            raise ValueError(f"The preset {Path(file_or_name).name!r} cannot be used: {error}") from None
+        finally:
+            self._show_relevant()
         cautions = [f"This widget has no row for the preset's {', '.join(unused)}."] * bool(unused)
         self._bar.say(f"Loaded the preset {Path(file_or_name).name!r}.", cautions)
 

@@ -1,0 +1,117 @@
+"""The rows for each kind of device, and what they make."""
+
+import numpy as np
+import pytest
+
+import napari_halftone_sm as ht
+from napari_halftone_sm.plugin.layers import outputs, pyramids
+from napari_halftone_sm.plugin.widgets.anneal import AnnealWidget
+from napari_halftone_sm.plugin.widgets.compare import CompareWidget
+from napari_halftone_sm.plugin.widgets.dither import DitherWidget
+
+
+@pytest.fixture
+def small(photo):
+    return photo[:48, :64]
+
+
+@pytest.fixture
+def anneal(make):
+    widget = make(AnnealWidget)
+    widget.quality.value = "draft"
+    return widget
+
+
+def test_only_a_devices_rows_show_and_no_hidden_row_acts(anneal):
+    anneal.device.value = "printer"
+    anneal.dot_radius.value = 0.8
+    assert anneal.options.values()["dot_radius"] == 0.8 and "frames" not in anneal.options.values()
+    anneal.device.value = "micromirror"
+    assert not anneal.options.values().keys() & {"dot_radius", "cluster", "palette"}
+    assert not anneal.form.is_shown(anneal.dot_radius)
+    anneal.dot_radius.value = 0.9  # as a script might
+    assert anneal.options.values()["dot_radius"] == 0.9 and anneal.form.is_shown(anneal.dot_radius)
+
+
+def test_a_faulty_point_spread_function_is_named_and_corrected(viewer, anneal, press, finish, small):
+    psf = np.full((41, 41), 100.0)
+    psf[8:21, 18:31] += 5000 * ht.eye_kernel("gaussian")
+    viewer.add_image(small)
+    anneal.eye.value = viewer.add_image(psf)
+    assert "background of 100" in anneal.eye.faults.text() and "off its centre" in anneal.eye.faults.text()
+    poor = press(anneal)[0].data
+    assert "background" in anneal.status.text()
+    anneal.eye.correct_button.click()
+    finish(anneal)
+    good = press(anneal)[0].data
+    assert not anneal.eye.faults.text() and "background" not in anneal.status.text()
+    assert ht.score(small, good).seen_psnr > ht.score(small, poor).seen_psnr + 3
+
+
+def test_a_volumes_blur_is_given_in_the_layers_units(viewer, anneal, press, pasted, small):
+    volume = np.stack([small[:24, :24]] * 8)
+    viewer.add_image(volume, scale=(50, 20, 10), units="um")
+    anneal.device.value, anneal.eye.unit.value = "volume", "the layer's units"
+    anneal.eye.parameters["sigma"].value, anneal.eye.parameters["sigma_z"].value = 20, 40
+    expected = ht.anneal(volume, quality="draft", eye={"name": "gaussian", "sigma": (0.8, 1, 2)}).halftone
+    np.testing.assert_array_equal(press(anneal)[0].data, expected)
+    np.testing.assert_array_equal(pasted(anneal)["layers"][0].data, expected)
+    psf = ht.eye_kernel("gaussian", sigma=(0.8, 1, 2))
+    anneal.eye.value = viewer.add_image(psf)
+    np.testing.assert_array_equal(press(anneal)[0].data, ht.anneal(volume, quality="draft", eye=psf).halftone)
+
+
+def test_planes_get_their_own_dots_and_a_run_starts_from_given_ones(viewer, anneal, press, small):
+    stack = np.stack([small] * 2)
+    source = viewer.add_image(stack)
+    own = ht.anneal(stack, quality="draft", vary_planes=True).halftone
+    np.testing.assert_array_equal(press(anneal, vary_planes=True)[0].data, own)
+    (start,) = ht.run(viewer, "diffuse", source)
+    expected = ht.anneal(stack, quality="draft", start=start.data).halftone
+    np.testing.assert_array_equal(press(anneal, vary_planes=False, start=start)[0].data, expected)
+
+
+@pytest.mark.parametrize("planes", [(), (2,)])
+def test_frames_lie_on_a_new_first_axis_and_are_seen_and_scored_as_their_mean(
+    viewer, anneal, make, press, small, planes
+):
+    image = np.broadcast_to(small, (*planes, *small.shape))
+    source = viewer.add_image(image, scale=(*planes, 3, 3))
+    (dots,) = press(anneal, device="micromirror", frames=4)
+    expected = ht.anneal(image, quality="draft", frames=4).halftone
+    np.testing.assert_array_equal(dots.data, np.moveaxis(expected, -3, 0))
+    assert list(dots.scale) == [1, *source.scale]
+    np.testing.assert_allclose(ht.run(viewer, "simulate", dots)[0].data, expected.mean(-3))
+    compare = make(CompareWidget)
+    press(compare, inputs=[dots], add_error=True)
+    mean = expected.mean(-3)[(0,) * len(planes)]
+    assert compare.rows[0].scores.seen_psnr == pytest.approx(ht.score(small, mean).seen_psnr)
+
+
+def test_a_print_is_simulated_and_scored_with_its_ink(viewer, small):
+    source = viewer.add_image(small)
+    (dots,) = ht.run(viewer, "diffuse", source, dot_radius=0.8)
+    printed = ht.simulate(dots.data, dot_radius=0.8)
+    np.testing.assert_array_equal(ht.run(viewer, "simulate", dots)[0].data, printed)
+    ht.run(viewer, "score", source, layers=[dots])
+    assert dots.metadata["scores"] == ht.score(small, printed)
+
+
+def test_the_share_of_each_ink_is_shown(viewer, make, press):
+    viewer.add_image(np.repeat([[[255, 0, 0], [0, 0, 0], [0, 0, 0], [0, 0, 0]]], 8, 0).astype(np.uint8), rgb=True)
+    widget = make(DitherWidget)
+    (layer,) = press(widget, inks=["#000000", "#ffffff", "#ff0000"], gamut="clip")
+    np.testing.assert_array_equal(layer.metadata["shares"], [0.75, 0, 0.25])
+    table = widget.options.fields["palette"].swatches.table
+    assert "25" in table.item(2, table.columnCount() - 1).text()
+
+
+@pytest.mark.parametrize("options", [{"levels": (0, 0.1, 0.3, 1)}, {"palette": "pico-8", "gamut": "clip"}])
+def test_far_levels_of_a_pyramid_keep_the_light(viewer, monkeypatch, options):
+    monkeypatch.setattr(outputs, "LARGEST_PLAIN_PICTURE", 1)
+    monkeypatch.setattr(pyramids, "SMALLEST_LEVEL", 64)
+    (layer,) = ht.run(viewer, "dither", viewer.add_image(np.full((256, 256, 3), (150, 90, 110), np.uint8)), **options)
+    light, far = layer.shades[layer.data[0]].mean((0, 1)), layer.data[2]
+    np.testing.assert_allclose(
+        layer.shades[far].mean((0, 1)) if "palette" in options else far.mean() / 3, light, atol=0.01
+    )
