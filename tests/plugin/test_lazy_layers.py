@@ -113,5 +113,4 @@ def test_the_slice_in_view_can_be_given_up(viewer, make, press, qtbot, watched, 
         way
     ]()
     all_work_ends()
-    qtbot.waitUntil(lambda: not watched.running)
-    assert widget.run_button.text() == "Run"
+    qtbot.waitUntil(lambda: not watched.running and widget.run_button.text() == "Run")

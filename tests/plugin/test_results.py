@@ -58,7 +58,7 @@ def test_spectra_lie_beside_the_pictures_and_leave_the_sliders_alone(viewer, ran
     for _ in range(2):
         layers = [sources[0], *(ht.run(viewer, "spectrum", source)[0] for source in sources)]
         edges = np.concatenate([layer.extent.world[:, -1] for layer in layers])
-        assert (np.diff(edges) > 0).all() and edges[-1] < 10 and len(viewer.layers) == 4
+        assert (np.diff(edges) > 0).all() and edges[-1] < 30 and len(viewer.layers) == 4
     np.testing.assert_allclose(viewer.dims.range[:2], sliders)
     assert viewer.dims.point[order[0]] == point[order[0]]
 

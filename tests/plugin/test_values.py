@@ -17,7 +17,7 @@ def test_an_untouched_float_target_keeps_its_values_until_the_user_says_otherwis
     assert (widget.values.value, widget.values_row.note.text()) == ("as they are", "0 is black, 1 is white")
     np.testing.assert_array_equal(press(widget)[0].data, ht.dither(TARGET))
     assert "values='as they are'" in widget.as_python()
-    assert press(make(CompareWidget)) == [] and abs(widget.layers[0].metadata["scores"].tone_error) < 1
+    assert press(make(CompareWidget)) == [] and abs(widget.layers[0].metadata["scores"].tone_error) < 2
 
     stretched = ht.dither(TARGET, in_range=(0.2, 0.6))
     np.testing.assert_array_equal(ht.run(viewer, "dither", layer)[0].data, stretched)

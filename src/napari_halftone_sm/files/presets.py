@@ -4,7 +4,6 @@
 """
 
 import base64
-import dataclasses
 import json
 import math
 import os
@@ -16,8 +15,10 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
+from ..core.colour.palette import Palette, to_plain
 from .atomic import replacing
 from .record import KEY
+from .text import LARGEST_BYTES, read_json
 
 FORMAT = 1
 SUFFIX = ".json"
@@ -35,19 +36,15 @@ class Preset(NamedTuple):
 
 def write_preset(path: str | os.PathLike[str], preset: Preset) -> None:
     text = json.dumps({"format": FORMAT, **preset._asdict()}, default=_plain, indent=2, ensure_ascii=False)
+    if len(text) > LARGEST_BYTES:
+        raise ValueError("The pictures among these settings are too large for a preset: save it without them.")
     with replacing([Path(path)]) as (draft,):
         draft.write_text(text + "\n", "utf-8")
 
 
 def read_preset(path: str | os.PathLike[str], command: str | None = None) -> Preset:
     """Read a preset. With ``command``, one that was saved for another is refused."""
-    content = Path(path).read_bytes()
-    try:
-        fields = json.loads(content, object_hook=_with_arrays)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{path} is not a preset: {error.msg} at line {error.lineno}.") from None
-    except (ValueError, TypeError, RecursionError, zlib.error) as error:
-        raise ValueError(f"{path} is not a preset: {error}.") from None
+    fields = read_json(path)
     kinds = {"function": str, "options": dict, "controls": dict, "format": int}
     fields = {"controls": {}, "format": FORMAT} | fields if isinstance(fields, dict) else {}
     if not all(isinstance(fields.get(name), kind) for name, kind in kinds.items()):
@@ -56,7 +53,11 @@ def read_preset(path: str | os.PathLike[str], command: str | None = None) -> Pre
         raise ValueError(f"{path} is a preset in format {fields['format']}: upgrade {KEY} to read it.")
     if command is not None and _shelf(fields["function"]) != _shelf(command):
         raise ValueError(f"{path} is a preset for {fields['function']}, not for {command}.")
-    return Preset(fields["function"], fields["options"], fields["controls"])
+    try:
+        options = {name: _revived(value) for name, value in fields["options"].items()}
+    except (ValueError, TypeError, RecursionError, zlib.error) as error:
+        raise ValueError(f"{path} is not a preset: {error}.") from None
+    return Preset(fields["function"], options, fields["controls"])
 
 
 def find_preset(file_or_name: str | os.PathLike[str], command: str) -> Preset:
@@ -96,8 +97,8 @@ def _plain(value: Any) -> Any:
         return value.item()
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if dataclasses.is_dataclass(value):
-        return {field.name: np.asarray(getattr(value, field.name)).tolist() for field in dataclasses.fields(value)}
+    if isinstance(value, Palette):
+        return to_plain(value)
     if not hasattr(value, "shape"):
         raise TypeError(f"A preset can hold numbers, text, lists, dicts and arrays, not a {type(value).__name__}.")
     if value.nbytes > LARGEST_ARRAY_BYTES:
@@ -107,8 +108,10 @@ def _plain(value: Any) -> Any:
     return {"dtype": array.dtype.str, "shape": array.shape, "deflated": packed}
 
 
-def _with_arrays(fields: dict[str, Any]) -> Any:
-    if fields.keys() != {"dtype", "shape", "deflated"}:
+def _revived(fields: Any) -> Any:
+    if isinstance(fields, list):
+        return list(map(_revived, fields))
+    if not isinstance(fields, dict) or fields.keys() != {"dtype", "shape", "deflated"}:
         return fields
     dtype, shape = np.dtype(fields["dtype"]), [int(side) for side in fields["shape"]]
     if dtype.kind not in "biuf" or not 0 < (size := math.prod(shape) * dtype.itemsize) <= LARGEST_ARRAY_BYTES:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from napari.utils.notifications import notification_manager, show_warning
+from qtpy.compat import isalive
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QApplication, QPushButton
 
@@ -53,6 +54,7 @@ class Panel(Frame):
         self._runner.busy_changed.connect(self._on_busy)
         self._settle = self._timer(SETTLE_MILLISECONDS, self._on_settle_timer)
         self._patience = self._timer(PATIENCE_MILLISECONDS, self._show_state)
+        self._watch = self._timer(SETTLE_MILLISECONDS, self._show_state)  # napari tells nobody when a slice is given up
         self._add_buttons()
         events = self.viewer.layers.events
         for emitter in (events.inserted, events.removed, events.reordered, events.renamed):
@@ -75,6 +77,7 @@ class Panel(Frame):
             stop_computing(layer)
         if self._runner.is_busy or computing:
             self._runner.cancel()
+            self._show_state()
             self.say("Cancelled." + " The lazy layer goes on when you move to another view." * bool(computing))
 
     def as_python(self) -> str:
@@ -96,7 +99,8 @@ class Panel(Frame):
 
     def load_preset(self, file_or_name: str | os.PathLike[str]) -> None:
         preset = find_preset(file_or_name, self.command)
-        before = [(control, control.value) for control in self.form.controls + self.advanced.controls]
+        every = [getattr(control, "line_edit", control) for control in self.form.controls + self.advanced.controls]
+        before = [(control, control.value) for control in every]
         try:
             for key, control in self._own_controls().items():
                 if key in preset.controls:
@@ -204,7 +208,8 @@ class Panel(Frame):
         self.layers = []
         yield from showing(self.viewer, outcome, self.layers, keep, selects=selects)
         for layer in self.layers:
-            layer.events.loaded.connect(self._show_state)
+            layer.events.set_data.connect(self._show_state)
+        self._show_state()
         self._on_shown(outcome)
 
     def _on_shown(self, outcome: Outcome) -> None:
@@ -230,10 +235,14 @@ class Panel(Frame):
         self._show_state()
 
     def _show_state(self, *_: object) -> None:
+        if not isalive(self):
+            return
         if self._runner.is_busy:
             self._bar.set_working(not self._patience.isActive())
         else:
             self._bar.set_working(any(map(is_computing, self.layers)), "computing the slice in view")
+            if self._bar.is_working:
+                self._watch.start()
         self.cancel_button.setEnabled(self._runner.is_busy or self._bar.is_working)
 
     def _on_settle_timer(self) -> None:

@@ -64,8 +64,8 @@ COLUMNS = (
         "ΔE",
         "colour_error",
         ".2f",
-        "For colour: the mean distance in Lab after the eye's blur. About 1 can just be seen.",
-        lambda row: getattr(row.scores, "colour_error", None),
+        "For colour: the mean distance in Lab after the eye's blur. About 2 can just be seen.",
+        lambda row: row.scores.colour_error,
     ),
 )
 

@@ -115,6 +115,11 @@ class DitherWidget(HalftonePanel):
         method_rows = (self.method, self.angle, *self.sizes.values())
         return {key: control for key, control in super()._own_controls().items() if control not in method_rows}
 
+    def _preset(self) -> Preset:
+        preset = super()._preset()
+        preset.options.pop("also", None)  # the command writes no mask
+        return preset
+
     def _apply(self, preset: Preset) -> list[str]:
         options = preset.options
         diffuses = preset.function == "diffuse" or options.get("kernel") is not None
