@@ -87,6 +87,7 @@ def test_a_photograph_through_all_widgets_and_back_from_a_file(user, tmp_path, m
     (dots,) = use("Anneal")
     np.testing.assert_array_equal(dots.data, ht.anneal(photograph.data).halftone)
     assert use("Restore", original=photograph) and "PSNR" in restore.status.text()
+    user.viewer.layers.selection.active = photograph
     assert use("Dither") and dither.layer.chosen is photograph
     use("Compare")
     assert max(compare.rows, key=lambda row: row.scores.seen_psnr).name == dots.name

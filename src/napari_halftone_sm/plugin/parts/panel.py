@@ -83,7 +83,7 @@ class Panel(Frame):
     def as_python(self) -> str:
         """Return code for napari's console that repeats what the main button would do now."""
         code = self._code()
-        numpy = "import numpy as np\n" * ("=np.array(" in code or "(np.array(" in code)
+        numpy = "import numpy as np\n" * ("np.array(" in code)
         return f"{numpy}import napari_halftone_sm as ht\n\n{code}\n"
 
     def save_preset(self, name: str) -> None:
