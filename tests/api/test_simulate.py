@@ -34,6 +34,16 @@ def test_the_eye_is_scipys_convolution(dots, random, boundary, shape):
     np.testing.assert_allclose(ht.simulate(dots, eye=eye, boundary=boundary), expected, atol=1e-5)
 
 
+def test_a_diamond_array_is_seen_from_where_its_mirrors_lie():
+    dots = np.zeros((41, 21), bool)
+    dots[20, 10] = dots[7, 6] = True
+    row, column = np.indices(dots.shape)
+    y, x = row / np.sqrt(2), (column + row % 2 / 2) * np.sqrt(2)
+    bells = sum(np.exp(-((y - y[at]) ** 2) / 2 / 1.2**2 - (x - x[at]) ** 2 / 2 / 2**2) for at in ((20, 10), (7, 6)))
+    shown = ht.simulate(dots, eye={"name": "gaussian", "sigma": 2, "sigma_y": 1.2}, grid="diamond")
+    np.testing.assert_allclose(shown, bells / (2 * np.pi * 1.2 * 2), atol=3e-4)
+
+
 def test_levels_show_their_tones():
     indices = np.uint8([[0, 1, 2, 3]])
     np.testing.assert_allclose(ht.simulate(indices, levels=4), indices / 3)
@@ -76,6 +86,7 @@ def test_a_response_bends_the_tone():
         {"dot_radius": 0.9, "eye": "inoue", "boundary": "wrap", "frames": 6},
         {"eye": np.ones((9, 3, 3)), "boundary": "wrap"},
         {"eye": np.ones((3, 3, 3))},
+        {"eye": "inoue", "grid": "diamond"},
         {"palette": INKS, "eye": "box"},
         {"levels": (0.2, 0.7), "response": ([0, 0.5, 1], [0, 0.3, 1])},
     ],

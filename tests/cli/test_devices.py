@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -43,6 +46,19 @@ def test_simulate_takes_the_device_from_the_file_unless_told(command, photo):
     for flags, options in [("", {"dot_radius": 0.8}), ("--dot-radius 1 --eye box", {"dot_radius": 1, "eye": "box"})]:
         assert command(f"simulate dots.png -o seen.tif --force {flags}")[0] == 0
         assert np.array_equal(ht.read("seen.tif").data, ht.simulate(dots, **options))
+
+
+def test_the_manuals_commands_give_a_print_of_the_right_tone(command, photo):
+    page = (Path(__file__).parents[2] / "docs" / "print.md").read_text("utf-8")
+    lines = re.findall(
+        r"^napari-halftone (.*)", page.replace("--dpi 600", "--dpi 60").replace("10x8cm", "20x16cm"), re.M
+    )
+    ht.write("photo.png", photo)
+    assert command(lines[0])[0] == 0
+    ht.write("scan.png", np.uint8(240 * ht.simulate(ht.read("chart.png"), dot_radius=0.8, eye="gaussian")))
+    assert [command(line)[0] for line in lines[1:]] == [0] * 4
+    shown = ht.simulate(ht.read("print.tif"), dot_radius=0.8)
+    assert shown.mean() == pytest.approx(ht.read("fitted.tif").data.mean(), abs=0.01)
 
 
 @pytest.mark.parametrize(

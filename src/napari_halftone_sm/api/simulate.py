@@ -10,10 +10,10 @@ from ..arrays.neighbourhoods import map_neighbourhoods
 from ..arrays.ranges import extent_of
 from ..arrays.sources import as_array, is_lazy, looked_up, result_kind
 from ..arrays.stack import Stack
-from ..core.anneal.options import BOUNDARIES
+from ..core.anneal.options import BOUNDARIES, GRIDS
 from ..core.colour.lab import encode_srgb
 from ..core.colour.palette import ink_light
-from ..core.devices.ink import printed
+from ..core.devices.viewing import blurred, diamond_eyes, inked
 from ..core.eye import as_eye
 from ..core.progress import Report, part_of
 from ..files.record import halftone_options
@@ -23,7 +23,14 @@ from .options import EXPERT, Axis, Eye
 from .print_options import DotRadius, DotTable, ResponseCurve
 
 # An option that is given replaces all the recorded ones of its group.
-DEVICE_OPTIONS = (("palette", "levels"), ("dot_radius", "dot_table"), ("frames",), ("response",), ("boundary",))
+DEVICE_OPTIONS = (
+    ("palette", "levels"),
+    ("dot_radius", "dot_table"),
+    ("frames",),
+    ("response",),
+    ("boundary",),
+    ("grid",),
+)
 WORKING_BYTES = 12
 MOST_LIKELY_INDEX = 63
 
@@ -46,6 +53,10 @@ def simulate(
     boundary: Annotated[
         str, Option("Edges", "Choose wrap for a pattern that tiles.", choices=BOUNDARIES, group=EXPERT)
     ] = "reflect",
+    grid: Annotated[
+        str,
+        Option("Mirror grid", "Choose diamond for such an array: it changes the blur.", choices=GRIDS, group=EXPERT),
+    ] = "square",
     channel_axis: Axis = "auto",
     progress: Report | None = None,
 ) -> Any:
@@ -74,7 +85,9 @@ def simulate(
     """
     if palette is None and levels is None and result_kind(halftone):
         palette, levels = getattr(halftone, "palette", None), getattr(halftone, "levels", None)
-    device = device_of(2 if levels is None else levels, palette, "clip", dot_radius, dot_table, response)
+    device = device_of(
+        2 if levels is None else levels, palette, "clip", dot_radius, dot_table, response, grid=grid != "square"
+    )
     table, curve = device.ink, device.response
     weights = None if eye is None and curve is None else as_eye("two-gaussian" if eye is None else eye, volume=True)
 
@@ -85,7 +98,7 @@ def simulate(
     tone: Any = stack.lazy_tone() if stack.is_lazy else _planes(stack, part_of(progress, 0, 8))
     tone, wraps = np.moveaxis(tone, -3, 0) if stack.per_channel else tone, boundary == "wrap"
     if table is not None:
-        tone = map_neighbourhoods(partial(_print, table, wraps), tone, (1, 1), wraps, part_of(progress, 1, 8, length=2))
+        tone = map_neighbourhoods(partial(inked, table, wraps), tone, (1, 1), wraps, part_of(progress, 1, 8, length=2))
     if frames is not None:
         if tone.ndim - stack.per_channel < 3 or tone.shape[-3] != frames:
             raise ValueError(
@@ -96,8 +109,7 @@ def simulate(
     if weights is not None:
         if weights.ndim > tone.ndim - stack.per_channel:
             raise ValueError(f"An eye with three axes needs a volume, and the halftone has shape {stack.data.shape}.")
-        reach = tuple(side // 2 for side in weights.shape)
-        tone = map_neighbourhoods(partial(_blur, weights, wraps), tone, reach, wraps, part_of(progress, 3, 8, length=5))
+        tone = _seen(tone, weights, boundary, grid, part_of(progress, 3, 8, length=5))
     if finish := curve if palette is None else _encode:
         tone = tone.map_blocks(finish, dtype=np.float32, meta=tone._meta) if is_lazy(tone) else finish(tone)
     if not stack.per_channel or stack.channel_axis is None:
@@ -155,19 +167,18 @@ def _planes(stack: Stack, report: Report) -> np.ndarray:
     return tone
 
 
-def _print(table: np.ndarray, wraps: bool, tone: np.ndarray) -> np.ndarray:
-    if ((tone > 0) & (tone < 1)).any():
-        raise ValueError("Ink spreads from dots of black and white, and this image holds grays: halftone it first.")
-    return printed(tone >= 1, table, wraps)
+def _seen(tone: Any, eye: np.ndarray, boundary: str, grid: str, report: Report) -> Any:
+    def through(weights: np.ndarray, edges: str, part: Report) -> Any:
+        reach = tuple(side // 2 for side in weights.shape)
+        return map_neighbourhoods(partial(blurred, weights, edges), tone, reach, edges == "wrap", part)
 
-
-def _blur(weights: np.ndarray, wraps: bool, tone: np.ndarray) -> np.ndarray:
-    from scipy.signal import fftconvolve
-
-    margins = [(side // 2, side // 2) for side in weights.shape]
-    padded = np.pad(np.nan_to_num(tone), margins, "wrap" if wraps else "symmetric")
-    seen = fftconvolve(padded, weights.astype(np.float32), "valid")
-    return seen.clip(0, 1) if weights.min() >= 0 else seen  # the FFT's round-off is no light
+    if grid == "square":
+        return through(eye, boundary, report)
+    if boundary == "wrap" or eye.ndim == 3:
+        other = "boundary='wrap'" if boundary == "wrap" else "an eye with three axes"
+        raise ValueError(f"grid='diamond' does not combine with {other}: leave one of them out.")
+    even, odd = (through(each, "dark", part_of(report, row, 2)) for row, each in enumerate(diamond_eyes(eye)))
+    return np.where(np.arange(tone.shape[-2])[:, None] % 2 == 0, even, odd)
 
 
 def _encode(light: np.ndarray) -> np.ndarray:

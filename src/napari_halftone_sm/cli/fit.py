@@ -22,7 +22,7 @@ def fitting(options: dict[str, Any]) -> Job:
 
     def make(picture: Picture, report: Report) -> Product:
         aspect = options["pixel_aspect"] or (picture.dpi[1] / picture.dpi[0] if picture.dpi else 1.0)
-        used = for_its_look(options, picture) | {"pixel_aspect": aspect}
+        used: dict[str, Any] = for_its_look(options, picture) | {"pixel_aspect": aspect}
         tone, axis = fit(picture, **used, progress=report), used["channel_axis"] if used["per_channel"] else None
         record = make_record("fit", "tone", options)
         return Product([Result(tone, record, axis, {"dpi": grid.dpi}, keeps_scale=False)])

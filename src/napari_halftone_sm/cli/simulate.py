@@ -11,7 +11,8 @@ from .batch import Job, Product, Result
 from .commands import Command, for_picture
 
 OPTIONS = options_of(simulate)
-OPTIONS["boundary"] = OPTIONS["boundary"]._replace(default=None, is_optional=True)
+# Unset, so that what the file records can stand.
+OPTIONS |= {name: OPTIONS[name]._replace(default=None, is_optional=True) for name in ("boundary", "grid")}
 
 
 def simulating(options: dict[str, Any]) -> Job:

@@ -24,7 +24,8 @@ def step_chart(viewer: Any, method: str | None, **given: Any) -> Work:
 
     def work(report: Report) -> Outcome:
         options = resolved()
-        chart = charts.step_chart(method, **options, **{"progress": report} if is_named else {})
+        watched: dict[str, Any] = {"progress": report} if is_named else {}
+        chart = charts.step_chart(method, **options, **watched)
         inks = None if method is None else Inks.of(options)
         dpi = as_grid(options.get("shape", charts.CHART_SHAPE), options.get("dpi")).dpi
         role = "tone" if inks is None else "halftone"
