@@ -24,9 +24,7 @@ check-install: $(READY)
 pictures: $(READY)
 	@scripts/system-packages
 	$(BIN)/python docs/reproduce_paper.py
-	$(BIN)/python docs/draw_scans.py
-	$(BIN)/python docs/draw_print.py
-	$(BIN)/python docs/draw_epaper.py
+	for script in docs/draw_*.py; do $(BIN)/python $$script || exit; done
 	xvfb-run -a -s "-screen 0 1366x768x24" $(BIN)/python docs/take_screenshots.py
 
 $(READY): pyproject.toml

@@ -109,3 +109,31 @@ def test_a_faulty_eye_draws_a_warning_and_can_be_corrected(photo):
     corrected = ht.anneal(photo, eye=measured, correct_eye=True, passes=16)
     assert ht.score(photo, corrected).seen_psnr > ht.score(photo, poor).seen_psnr
     assert corrected.rms_error == pytest.approx(ht.anneal(photo, eye=clean, passes=16).rms_error, rel=0.1)
+
+
+@pytest.mark.parametrize("channel_axis", [0, -1])
+@pytest.mark.parametrize("options", [{"frames": 2}, {"eye": {"name": "gaussian", "sigma": (1, 1, 1)}}])
+def test_frames_and_voxels_keep_channels_where_they_were(random, channel_axis, options):
+    channels = random.random((3, 4, 10, 12))
+    wanted = np.moveaxis([ht.anneal(each, passes=6, **options).halftone for each in channels], 0, channel_axis)
+    image, apart = np.moveaxis(channels, 0, channel_axis), {"per_channel": True, "channel_axis": channel_axis}
+    for each in (image, da.from_array(image, [2 if side < 5 else -1 for side in image.shape])):
+        np.testing.assert_array_equal(ht.anneal(each, passes=6, **apart, **options).halftone, wanted)
+    refined = ht.anneal(image, passes=6, start=wanted, **apart, **options)
+    assert refined.rms_error <= ht.anneal(image, passes=6, **apart, **options).rms_error * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("shape", "options"),
+    [
+        ((150, 150), {"frames": 3}),
+        ((342, 40), {"grid": "diamond", "eye": "gaussian"}),
+        ((6, 150, 150), {"eye": {"name": "gaussian", "sigma": (1, 1, 1)}}),
+    ],
+)
+def test_chunks_of_frames_diamonds_and_voxels_are_as_good_as_the_whole(shape, options):
+    image = np.broadcast_to(np.linspace(0.1, 0.9, shape[-1]), shape)
+    halves = da.from_array(image, shape[-2] // 2)
+    whole, chunked = (ht.anneal(each, quality="draft", **options) for each in (image, halves))
+    assert chunked.halftone.numblocks[-2] == 2
+    assert float(chunked.rms_error) < 1.03 * whole.rms_error
