@@ -90,7 +90,7 @@ def test_each_eye_and_region_is_served_best_by_its_own_run(cat, team):
 
 def test_a_wrapped_tile_has_no_seam(team):
     tile = np.full((64, 256, 3), (150, 120, 90), np.uint8)
-    wrapping, plain = (PaletteEngine(options(boundary=boundary), PANEL, "compress") for boundary in ("wrap", "reflect"))
+    wrapping, plain = (PaletteEngine(options(boundary=kind, passes=330), PANEL, "clip") for kind in ("wrap", "reflect"))
     own, other = (wrapping.errors(tile, engine.anneal(tile, team).halftone, team) for engine in (wrapping, plain))
     assert own[[0, -1]].mean() < 1.2 * own.mean() < other[[0, -1]].mean()
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..diffusion_kernels import as_kernel, taps_of
-from ..jit import inlined, portable_kernel
+from ..jit import portable_kernel, step
 from ..parallel import row_strips
 from ..progress import Progress, Report, silent
 from ..vectors import bits, lane, load, lowest_bit, square_root, store, vector_of, where
@@ -104,8 +104,8 @@ def _diffuse(
         _find_scales(takes_error[y:], taps, weights, ahead, scales)
         for tap in range(len(taps)):
             offsets[tap] = 4 * (taps[tap, 0] * stride + ahead * taps[tap, 1])
-        for step in range(width):
-            x = step if ahead > 0 else width - 1 - step
+        for count in range(width):
+            x = count if ahead > 0 else width - 1 - count
             column, pixel = x + (stride - width) // 2, CORNERS * (y * width + x)
             own_inks, own_shares = load(inks, pixel, CORNERS), load(shares, pixel, CORNERS)
             ink, error = _choose(xyz, own_inks, own_shares, load(errors, 4 * column, 4))
@@ -120,7 +120,7 @@ def _diffuse(
         _move_up(errors, 4 * stride)
 
 
-@portable_kernel
+@step
 def _find_scales(
     takes_error: np.ndarray, taps: np.ndarray, weights: np.ndarray, ahead: int, scales: np.ndarray
 ) -> None:
@@ -138,8 +138,8 @@ def _find_scales(
         scales[x] = whole * is_open[x] / scales[x] if scales[x] > 0 else 0
 
 
-@inlined
-def _choose(xyz: np.ndarray, inks: Any, shares: Any, error: Any) -> tuple[int, Any]:
+@step
+def _choose(xyz: np.ndarray, inks: Any, shares: Any, error: Any) -> tuple[Any, Any]:
     """Return the ink that best answers the error, and the error that it leaves."""
     first, second = load(xyz, 4 * lane(inks, 0), 4), load(xyz, 4 * lane(inks, 1), 4)
     third, fourth = load(xyz, 4 * lane(inks, 2), 4), load(xyz, 4 * lane(inks, 3), 4)
@@ -164,12 +164,12 @@ def _choose(xyz: np.ndarray, inks: Any, shares: Any, error: Any) -> tuple[int, A
     return ink, (wanted + error) - load(xyz, 4 * ink, 4)
 
 
-@inlined
+@step
 def _across(a: Any, b: Any, c: Any, d: Any, channel: int) -> Any:
     return vector_of((lane(a, channel), lane(b, channel), lane(c, channel), lane(d, channel)))
 
 
-@portable_kernel
+@step
 def _move_up(values: np.ndarray, row: int) -> None:
     later, last = values[row:], values[len(values) - row :]
     for index in range(len(later)):

@@ -54,11 +54,12 @@ def gamut_lattice(light: np.ndarray, gamut: str, project: Projection) -> np.ndar
 def _compressed(steps: np.ndarray, light: np.ndarray, grays: np.ndarray, project: Projection) -> np.ndarray:
     """Fit black and white to the darkest and lightest inks, and everything else between them at its own hue."""
     colours = (steps / STEPS) ** 2
-    darkest, lightest = brightness(grays[[0, -1]])
-    contrast = np.ptp(to_lab(grays)[:, 0]) / 100
+    darkest, lightest = response(brightness(grays[[0, -1]]))
+    contrast = (lightest - darkest) / (1 - 4 / 29)
 
     def gray_of(colours: np.ndarray) -> np.ndarray:
-        return _along(grays, darkest + (lightest - darkest) * brightness(colours))
+        """Lightness is scaled, not light: that would crush the shadows against a pale black."""
+        return _along(grays, inverse_response(darkest + contrast * (response(brightness(colours)) - 4 / 29)))
 
     def fitted(colours: np.ndarray) -> np.ndarray:
         return _tinted(to_lab(gray_of(colours)), np.sqrt(contrast) * to_lab(colours))
@@ -71,10 +72,10 @@ def _compressed(steps: np.ndarray, light: np.ndarray, grays: np.ndarray, project
     white, strength = colours.min(axis=1, keepdims=True), np.ptp(colours, axis=1, keepdims=True)
     pure = _vivid(_ratio(colours - white, strength), fitted, project)
     shaded = strength * pure + (1 - strength) * gray_of(_ratio(white, 1 - strength) * np.ones(3))
-    saturation = _ratio(strength, white + strength)
+    saturation = 1 - np.sqrt(_ratio(white, white + strength))
     aim = fitted(colours)
-    aim[:, :1] = _blend(aim[:, :1], to_lab(shaded)[:, :1], saturation**2)
-    mapped = _blend(_nearest(aim, project), shaded, SHADING * saturation**2)
+    aim[:, :1] = _blend(aim[:, :1], to_lab(shaded)[:, :1], saturation**3)
+    mapped = _blend(_nearest(aim, project), shaded, SHADING * saturation**3)
     # With no inks to answer each other, a gray's noise would come out as stray dots. So near grays count as gray.
     tolerance = 0 if hues > 2 else 1
     return _blend(gray_of(colours), mapped, (np.ptp(steps, axis=1, keepdims=True) - tolerance) / (1 + tolerance))
@@ -154,7 +155,7 @@ def _responses_and_axes(
         [zero, -hue_weight * sin, hue_weight * cos],
     ]
     turned = np.column_stack([lab[:, 0], strength * cos, strength * sin])
-    return turned @ np.linalg.inv(OPPONENTS).T + 4 / 29, np.moveaxis(axes, -1, 0) @ OPPONENTS
+    return turned @ np.linalg.inv(OPPONENTS).T + 4 / 29, np.moveaxis(np.array(axes), -1, 0) @ OPPONENTS
 
 
 def _along(path: np.ndarray, wanted: np.ndarray) -> np.ndarray:

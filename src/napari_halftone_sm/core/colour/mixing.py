@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import checks
-from ..jit import inlined, kernel_ready, portable_kernel
+from ..jit import kernel_ready, portable_kernel, step
 from ..vectors import bits, convert, lane, load, lowest_bit, square_root, store, vector_of, where
 from .cells import CORNERS, cut_into_cells
 from .gamut import GAMUTS, STEPS, gamut_lattice, gray_inks
@@ -167,8 +167,8 @@ def _mix(mixer: Mixer, light: np.ndarray, inks: np.ndarray, shares: np.ndarray, 
         used[pixel] = bits(weights > 0)
 
 
-@inlined
-def _solid_ink(mixer: Mixer, node: int, colour: Any) -> int:
+@step
+def _solid_ink(mixer: Mixer, node: int, colour: Any) -> Any:
     for entry in range(mixer.solids_from[np.uint64(node)], mixer.solids_from[np.uint64(node + 1)]):
         difference = load(mixer.solid_colours, 4 * entry, 4) - colour
         if not bits(difference * difference > colour * colour * SAME_COLOUR**2):
@@ -176,7 +176,7 @@ def _solid_ink(mixer: Mixer, node: int, colour: Any) -> int:
     return -1
 
 
-@inlined
+@step
 def _mapped(mixer: Mixer, node: int, steps: Any, colour: Any) -> Any:
     """Interpolate the lattice in the tetrahedron around a colour, so that a gray takes from grays alone."""
     below = convert(steps, np.float32)
@@ -195,8 +195,8 @@ def _mapped(mixer: Mixer, node: int, steps: Any, colour: Any) -> Any:
     )
 
 
-@inlined
-def _locate(mixer: Mixer, cell: int, colour: Any) -> tuple[int, Any]:
+@step
+def _locate(mixer: Mixer, cell: Any, colour: Any) -> tuple[int, Any]:
     """Walk towards a colour from cell to cell, as far as the hull goes. Return the last cell, and its shares."""
     red, green, blue, cell = lane(colour, 0), lane(colour, 1), lane(colour, 2), np.int64(cell)
     steps_left = len(mixer.cell_inks)
@@ -216,7 +216,7 @@ def _locate(mixer: Mixer, cell: int, colour: Any) -> tuple[int, Any]:
         cell = np.int64(mixer.neighbours[np.uint64(cell), np.uint64(lowest_bit(exits))])
 
 
-@inlined
+@step
 def _is_reached(mixer: Mixer, cell: int, weights: Any, colour: Any) -> bool:
     inks = mixer.cell_inks[np.uint64(cell)]
     mixture = (

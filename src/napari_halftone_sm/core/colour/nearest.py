@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import portable_kernel
+from ..jit import portable_kernel, step
 from .cells import Cells, surface
 
 Point = tuple[float, float, float]
@@ -38,7 +38,7 @@ def _project(colours: np.ndarray, metrics: np.ndarray, corners: np.ndarray, plan
                     colours[index, channel] = (1 - to_b - to_c) * a[channel] + to_b * b[channel] + to_c * c[channel]
 
 
-@portable_kernel
+@step
 def _nearest_in_triangle(a: Point, b: Point, c: Point) -> Point:
     """Return the least squared distance from the origin, and the shares of ``b`` and ``c`` at that point."""
     ab, ac = _difference(b, a), _difference(c, a)
@@ -54,25 +54,25 @@ def _nearest_in_triangle(a: Point, b: Point, c: Point) -> Point:
     return (on_ab, to_b, 0.0) if on_ab <= on_ac else (on_ac, 0.0, to_c)
 
 
-@portable_kernel
+@step
 def _nearest_in_segment(a: Point, b: Point) -> tuple[float, float]:
-    step = _difference(b, a)
-    length, along = _dot(step, step), -_dot(a, step)
+    ab = _difference(b, a)
+    length, along = _dot(ab, ab), -_dot(a, ab)
     share = min(1.0, max(0.0, along / length)) if length > 0 else 0.0
     return _dot(a, a) - 2 * share * along + share * share * length, share
 
 
-@portable_kernel
+@step
 def _seen_from(colour: Point, metric: np.ndarray, ink: np.ndarray) -> Point:
     offset = _difference(ink, colour)
     return _dot(metric[0], offset), _dot(metric[1], offset), _dot(metric[2], offset)
 
 
-@portable_kernel
+@step
 def _difference(first: Point, second: Point) -> Point:
     return first[0] - second[0], first[1] - second[1], first[2] - second[2]
 
 
-@portable_kernel
+@step
 def _dot(first: Point, second: Point) -> float:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import inlined, portable_kernel
+from ..jit import portable_kernel, step
 from ..random_bits import next_draw
 from ..vectors import bits, load, lowest_bit, store
 from .cells import CORNERS
@@ -78,8 +78,8 @@ def sweep_band(
                 if y + down >= height:
                     flags = _beyond_the_sides(left, count, width, width)
                 elif move < SWAPS:
-                    step = down * PLANES * grid.stride + across
-                    flags = seam | _tempting_swaps(grid, site, step, count, own, mutual, temperature, noise, draw)
+                    offset = down * PLANES * grid.stride + across
+                    flags = seam | _tempting_swaps(grid, site, offset, count, own, mutual, temperature, noise, draw)
                 else:
                     _list_offers(grid, y, left, count, move - SWAPS, offers)
                     flags = _tempting_changes(grid, site, offers, count, own, temperature, noise, draw)
@@ -90,7 +90,7 @@ def sweep_band(
     return 2 * change
 
 
-@portable_kernel
+@step
 def _beyond_the_sides(left: int, count: int, across: int, width: int) -> int:
     """Return a bit for each pixel whose partner is across a wrapped border. Those cannot be screened."""
     flags = 0
@@ -99,17 +99,17 @@ def _beyond_the_sides(left: int, count: int, across: int, width: int) -> int:
     return flags
 
 
-@portable_kernel
+@step
 def _tempting_swaps(
-    grid: Grid, site: int, step: int, count: int, own: float, mutual: float, hot: float, noise: np.ndarray, draw: int
+    grid: Grid, site: int, offset: int, count: int, own: float, mutual: float, hot: float, noise: np.ndarray, draw: int
 ) -> int:
     """Return a bit for each of ``count`` pixels whose swap costs less than its thermal noise."""
     flags, state, stride = 0, grid.state, grid.stride
     for lane in range(0, count, LANES):
-        here, there = site + lane, site + lane + step
+        here, there = site + lane, site + lane + offset
         gain = _minus(_vectors(state, there + COLOUR * stride, stride), _vectors(state, here + COLOUR * stride, stride))
         d = _in_lab(gain, _vectors(state, here + SLOPE * stride, stride))
-        e = _in_lab(gain, _vectors(state, there + SLOPE * stride, stride))  # with the wrong sign, which saves a step
+        e = _in_lab(gain, _vectors(state, there + SLOPE * stride, stride))  # with the wrong sign, which saves negating
         barrier = (_dot(d, d) + _dot(e, e)) * (own / np.float32(2)) - _dot(d, e) * mutual
         cost = _dot(d, _vectors(state, here, stride)) - _dot(e, _vectors(state, there, stride)) + barrier
         heat = load(state, here + HEAT * stride, LANES) * load(state, there + HEAT * stride, LANES)
@@ -117,7 +117,7 @@ def _tempting_swaps(
     return flags
 
 
-@portable_kernel
+@step
 def _tempting_changes(
     grid: Grid, site: int, offers: np.ndarray, count: int, own: float, hot: float, noise: np.ndarray, draw: int
 ) -> int:
@@ -133,7 +133,7 @@ def _tempting_changes(
     return flags
 
 
-@portable_kernel
+@step
 def _list_offers(grid: Grid, y: int, left: int, count: int, rank: int, offers: np.ndarray) -> None:
     inks, alternatives = grid.halftone[y, left:], grid.alternatives[rank]
     for x in range(np.uint64(count)):
@@ -142,27 +142,20 @@ def _list_offers(grid: Grid, y: int, left: int, count: int, rank: int, offers: n
         offers[np.uint64(2 * TILE) + x] = grid.xyz[ink, 2]
 
 
-@portable_kernel
+@step
 def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
     """Make the move if it is allowed and cheap enough. Return half its change of energy."""
     state, stride, is_swap = grid.state, grid.stride, move < SWAPS
     down, across = STEPS[min(move, SWAPS)]
-    (height, width), other_y, other_x = grid.halftone.shape, y + down, x + across
+    height, width = grid.halftone.shape
+    other_y, other_x = y + down, x + across
     is_inside = other_y < height and 0 <= other_x < width
     if not is_inside:
         other_y, other_x = other_y % height, other_x % width
     old = grid.halftone[y, x]
     new = grid.halftone[other_y, other_x] if is_swap else grid.alternatives[move - SWAPS, old]
-    has_share = _corners_of(grid, y, x, new) & grid.permits[y, x] != 0
-    if not (has_share or _takes_strangers(grid, y, x)):
-        return 0.0
-    if is_swap:
-        if not (
-            _corners_of(grid, other_y, other_x, old) & grid.permits[other_y, other_x]
-            or _takes_strangers(grid, other_y, other_x)
-        ):
-            return 0.0
-    elif (_corners_of(grid, y, x, old) | _corners_of(grid, y, x, new)) << CORNERS & grid.permits[y, x]:
+    may_leave = _welcomes(grid, other_y, other_x, old) if is_swap else not _is_scarce(grid, y, x, old, new)
+    if not (may_leave and _welcomes(grid, y, x, new)):
         return 0.0
     here = y * PLANES * stride + grid.margin + x
     there = other_y * PLANES * stride + grid.margin + other_x
@@ -179,7 +172,7 @@ def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
     barrier = (_dot(d, d) * own + _dot(e, e) * other) / np.float32(2) + _dot(d, e) * mutual
     cost = _dot(d, _numbers(state, here, stride)) + _dot(e, _numbers(state, there, stride)) + barrier
     heat = state[here + HEAT * stride] * state[there + HEAT * stride]
-    toll = np.float32(0 if is_swap or has_share else STRANGER_TOLL)
+    toll = np.float32(0 if is_swap or _corners_of(grid, y, x, new) & grid.permits[y, x] else STRANGER_TOLL)
     if not (heat > 0 and cost < (allowance * heat - toll) * barrier):
         return 0.0
     _paint(grid, other_y, other_x, old)
@@ -192,33 +185,39 @@ def _attempt(grid: Grid, move: int, y: int, x: int, allowance: float) -> float:
     return cost
 
 
-@portable_kernel
+@step
 def _corners_of(grid: Grid, y: int, x: int, ink: int) -> int:
     """Return a bit for each corner of a pixel's mixture that is this ink."""
     return bits(load(grid.inks, CORNERS * (y * grid.halftone.shape[1] + x), CORNERS) == ink)
 
 
-@portable_kernel
-def _takes_strangers(grid: Grid, y: int, x: int) -> bool:
+@step
+def _welcomes(grid: Grid, y: int, x: int, ink: int) -> bool:
     """A mixture of two inks, such as a gray, takes no third."""
     used = grid.permits[y, x]
-    return (used & 1) + (used >> 1 & 1) + (used >> 2 & 1) + (used >> 3 & 1) > 2
+    count = (used & 1) + (used >> 1 & 1) + (used >> 2 & 1) + (used >> 3 & 1)
+    return count > 2 or _corners_of(grid, y, x, ink) & used != 0
 
 
-@portable_kernel
+@step
+def _is_scarce(grid: Grid, y: int, x: int, old: int, new: int) -> bool:
+    return (_corners_of(grid, y, x, old) | _corners_of(grid, y, x, new)) << CORNERS & grid.permits[y, x] != 0
+
+
+@step
 def _paint(grid: Grid, y: int, x: int, ink: int) -> None:
     grid.halftone[y, x] = ink
     for channel in range(3):
         grid.state[np.uint64((y * PLANES + COLOUR + channel) * grid.stride + grid.margin + x)] = grid.xyz[ink, channel]
 
 
-@portable_kernel
+@step
 def _coupling(grid: Grid, down: int, across: int) -> float:
     return grid.couplings[np.uint64(LONGEST_STEP + grid.reach + down), np.uint64(STAMP_PADDING + grid.reach + across)]
 
 
-@portable_kernel
-def _with_images(grid: Grid, y: int, x: int, other_y: int, other_x: int) -> float:
+@step
+def _with_images(grid: Grid, y: int, x: int, other_y: int, other_x: int) -> Any:
     """Return the coupling of a pixel to another and to its images in the borders."""
     total = np.float32(0)
     for row in range(grid.row_echoes[other_y, 0]):
@@ -229,7 +228,7 @@ def _with_images(grid: Grid, y: int, x: int, other_y: int, other_x: int) -> floa
     return total
 
 
-@portable_kernel
+@step
 def _stamp_images(grid: Grid, y: int, x: int, d: Triple) -> None:
     nothing, same = _scaled(d, np.float32(0)), np.int64(0)
     for row in range(grid.row_echoes[y, 0]):
@@ -237,7 +236,7 @@ def _stamp_images(grid: Grid, y: int, x: int, d: Triple) -> None:
             _stamp(grid, grid.row_echoes[y, row + 1], grid.column_echoes[x, column + 1], d, same, same, nothing)
 
 
-@portable_kernel
+@step
 def _stamp(grid: Grid, y: int, x: int, d: Triple, down: int, across: int, e: Triple) -> None:
     """Add to the fields the couplings times ``d`` around a pixel, and times ``e`` around its neighbour.
 
@@ -259,32 +258,32 @@ def _stamp(grid: Grid, y: int, x: int, d: Triple, down: int, across: int, e: Tri
             start += columns
 
 
-@inlined
+@step
 def _vectors(values: np.ndarray, at: int, stride: int) -> Triple:
     return load(values, at, LANES), load(values, at + stride, LANES), load(values, at + 2 * stride, LANES)
 
 
-@portable_kernel
+@step
 def _numbers(values: np.ndarray, at: int, stride: int) -> Triple:
     return values[np.uint64(at)], values[np.uint64(at + stride)], values[np.uint64(at + 2 * stride)]
 
 
-@inlined
+@step
 def _in_lab(xyz: Triple, slopes: Triple) -> Triple:
     x, y, z = xyz[0] * slopes[0], xyz[1] * slopes[1], xyz[2] * slopes[2]
     return y * np.float32(116), (x - y) * np.float32(500), (y - z) * np.float32(200)
 
 
-@inlined
+@step
 def _minus(first: Triple, second: Triple) -> Triple:
     return first[0] - second[0], first[1] - second[1], first[2] - second[2]
 
 
-@inlined
+@step
 def _scaled(values: Triple, factor: float) -> Triple:
     return values[0] * factor, values[1] * factor, values[2] * factor
 
 
-@inlined
+@step
 def _dot(first: Triple, second: Triple) -> Any:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
