@@ -23,7 +23,10 @@ from .terminal import terminal
 
 
 def pack(inputs: list[str], packing: str | None, max_pixels: int, **writing: Any) -> None:
-    """Join patterns into 24-bit frames for a micromirror board; or, for a .bin file, into packed bits or bytes."""
+    """Join patterns into 24-bit frames for a micromirror board; or, for a .bin file, into packed bits or bytes.
+
+    Files in alphabetical order are taken by their numbers, so p2 comes before p10. Any other order is kept.
+    """
     suffix = Path(writing["output"]).suffix or writing["format"]
     packing = packing or ("bits" if suffix.lower().lstrip(".") == "bin" else "frames")
     with terminal() as (report, _):

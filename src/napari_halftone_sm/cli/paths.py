@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core import checks
 from ..files import reading
+from ..files.zarr_folders import is_zarr
 
 STANDARD = Path(os.devnull, "-")  # standard input or output; no file can have this path
 
@@ -46,7 +47,7 @@ def shown(path: Path) -> str:
 
 def _is_folder(output: Typed) -> bool:
     path = Path(output)
-    if output == "-" or (path.suffix and reading.is_zarr(path)):  # a shell completes a store's name with a slash
+    if output == "-" or (path.suffix and is_zarr(path)):  # a shell completes a store's name with a slash
         return False
     return path.is_dir() or not path.suffix or os.fspath(output).endswith(("/", os.sep))
 
@@ -64,7 +65,7 @@ def _matches(typed: Typed) -> list[Path]:
 
 
 def _files(path: Path) -> Iterator[Path]:
-    if not path.is_dir() or reading.is_zarr(path):
+    if not path.is_dir() or is_zarr(path):
         yield path
         return
     files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in reading.SUFFIXES and file.name[0] != "."]

@@ -16,7 +16,7 @@ from ..core.progress import silent
 from .geometry import dpi_of
 from .layout import Layout, checked_layout
 from .picture import Dpi
-from .reading import is_zarr, is_zarr_array
+from .zarr_folders import is_zarr, is_zarr_array
 
 COMPRESSIONS = ("deflate", "g4", "none")
 PACKINGS = ("bits", "bytes", "frames")

@@ -1,6 +1,5 @@
 """From a file to a picture. A file's first bytes decide its format, not its name."""
 
-import json
 import os
 import re
 from dataclasses import replace
@@ -9,6 +8,7 @@ from pathlib import Path
 from .lazy import square_chunks
 from .picture import Picture
 from .refusals import decoding
+from .zarr_folders import is_zarr
 
 MAX_PIXELS = 500_000_000
 SIGNATURES = {
@@ -47,17 +47,6 @@ def format_of(path: Path) -> str | None:
     with path.open("rb") as file:
         start = file.read(32)
     return next((kind for kind, signature in SIGNATURES.items() if re.match(signature, start, re.DOTALL)), None)
-
-
-def is_zarr(path: Path) -> bool:
-    return any((path / name).is_file() for name in ("zarr.json", ".zarray", ".zgroup"))
-
-
-def is_zarr_array(path: Path) -> bool:
-    try:
-        return json.loads((path / "zarr.json").read_bytes())["node_type"] == "array"
-    except (OSError, ValueError, KeyError, TypeError):
-        return (path / ".zarray").is_file()
 
 
 def _decode(path: Path, kind: str, max_pixels: int, chunk: int | None) -> Picture:

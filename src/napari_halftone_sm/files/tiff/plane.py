@@ -4,7 +4,7 @@ import io
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import imagecodecs
 import numpy as np
@@ -30,7 +30,7 @@ class Plane:
     """``offsets`` and ``counts`` have axes for planar samples, and for the segments down and across."""
 
     stamp: Stamp
-    byte_order: str
+    byte_order: Literal["<", ">"]
     stored_size: tuple[int, int]
     segment: tuple[int, int]
     offsets: np.ndarray

@@ -18,7 +18,7 @@ def palette(_viewer: Any, source: Source, *, count: int, **given: Any) -> Work:
     """Add a column of swatches beside the picture. Its ``metadata["palette"]`` holds the inks."""
 
     def work(report: Report) -> Outcome:
-        options = source.tone | given | {"count": count}
+        options: dict[str, Any] = source.tone | given | {"count": count}
         inks = api.palette(source.data, **options, progress=report)
         side = max(1, source.picture_shape[0] // len(inks))
         swatches = np.repeat(np.arange(len(inks), dtype=np.uint8), side**2).reshape(-1, side)

@@ -27,7 +27,7 @@ def save(viewer: Any, layer: Any, path: str | os.PathLike[str], **options: Any) 
     def work(report: Report) -> Outcome:
         # napari's own reader leaves the resolution and the record in the layer's file.
         record = {name: value for name, value in (source.record() or {}).items() if name not in ("axes", LAYER_NOTE)}
-        from_file = {"dpi": source.dpi(), "record": record | (arguments["record"] or {}) or None}
+        from_file: dict[str, Any] = {"dpi": source.dpi(), "record": record | (arguments["record"] or {}) or None}
         paths = write(path, data, **arguments | from_file | options, progress=report)
         more = f" and {len(paths) - 1} more" * (len(paths) > 1)
         return Outcome([], f"Saved {source.name!r} as {paths[0].name}{more}.")
@@ -56,7 +56,7 @@ def _arguments(data: Any, state: Mapping[str, Any]) -> tuple[Any, dict[str, Any]
         return [state[name][axis] if name in state else default for axis in order]
 
     scale, units, labels = along("scale", 1), along("units", "pixel"), along("axis_labels", "0")
-    neutral = {"rotate": np.eye(ndim), "shear": 0, "affine": np.eye(ndim + 1)}
+    neutral: dict[str, Any] = {"rotate": np.eye(ndim), "shear": 0, "affine": np.eye(ndim + 1)}
     turns = {
         name: np.array(state[name])
         for name in neutral
