@@ -184,3 +184,10 @@ def test_a_lazy_array_finds_its_file_from_anywhere_or_says_that_it_cannot(here, 
     (here / name).rename(here / "moved")
     with pytest.raises(FileNotFoundError, match=name):
         lazy.compute()
+
+
+def test_a_few_stray_bytes_after_a_netpbm_picture_are_left_out_with_a_warning(tmp_path, photo):
+    (path,) = ht.write(tmp_path / "signed.pgm", photo)
+    path.write_bytes(path.read_bytes() + b"end of scan")
+    with pytest.warns(UserWarning, match="11 bytes follow"):
+        np.testing.assert_array_equal(ht.read(path).data, photo)

@@ -48,7 +48,9 @@ def read_netpbm(path: Path, max_pixels: int) -> Picture:
         samples, at = (_plain if header.magic in PLAIN else _binary)(raw, header)
         frames.append(_interpreted(samples, header))
     if COMMENT.sub(b"", raw[at:]).strip(b" \t\r\n\0\x1a"):
-        raise ValueError(f"{len(raw) - at} bytes follow the pixels that its header counts")
+        if len(raw) - at >= min(headers[-1].shape[:2]) // (8 if headers[-1].magic == b"P4" else 1):
+            raise ValueError(f"{len(raw) - at} bytes follow the pixels that its header counts")
+        warn(f"{len(raw) - at} bytes follow the pixels of {path.name}. They are too few for a row, and were left out.")
     alike = [frame for frame in frames if (frame.shape, frame.dtype) == (frames[0].shape, frames[0].dtype)]
     if len(alike) < len(frames):
         warn(f"{path.name} has frames of different sizes or types: {len(alike)} of {len(frames)} were read.")
