@@ -5,6 +5,7 @@ import threading
 import dask.array as da
 import numpy as np
 import pytest
+import zarr
 from hypothesis import given
 from hypothesis import strategies as st
 from napari.layers._layer_actions import _duplicate_layer
@@ -70,6 +71,16 @@ def test_going_back_to_a_slice_is_immediate_within_the_memory_bound(viewer, qtbo
 
     assert [is_at_hand(index) for index in (0, 1, 0, 3, 1, 4, 0)] == [False, False, True, False, True, False, False]
     assert chunks.cache.bytes <= chunks.CACHE_BYTES
+
+
+def test_a_rerun_shows_a_store_that_was_rewritten(viewer, qtbot):
+    store = zarr.zeros((8, 8), dtype=np.uint8)
+    source = viewer.add_image(da.from_array(store, name="the same name"), cache=False)
+    for gray in (0, 255):
+        store[:] = gray
+        (layer,) = ht.run(viewer, "dither", source)
+        qtbot.waitUntil(lambda layer=layer: layer.loaded)
+        assert layer.get_value((3, 3)) == bool(gray)
 
 
 def test_a_duplicate_computes_nothing_on_the_main_thread(viewer, qtbot, watched, photo):

@@ -13,6 +13,7 @@ from ...core.progress import Progress, Report
 CACHE_BYTES = 512 * 2**20
 
 Key = tuple[Any, ...]  # dask's: the array's name and a chunk's index
+Owner = object  # a name alone would not do, since the store behind it may be rewritten between two runs
 
 
 class NotCachedError(Exception):
@@ -24,50 +25,60 @@ class Cache:
 
     def __init__(self) -> None:
         self.bytes = 0
-        self._chunks: OrderedDict[Key, np.ndarray] = OrderedDict()
+        self._chunks: OrderedDict[tuple[Owner, Key], np.ndarray] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, keys: list[Key]) -> dict[Key, np.ndarray]:
+    def get(self, owner: Owner, keys: list[Key]) -> dict[Key, np.ndarray]:
         with self._lock:
-            found = {key: self._chunks[key] for key in keys if key in self._chunks}
+            found = {key: self._chunks[owner, key] for key in keys if (owner, key) in self._chunks}
             for key in found:
-                self._chunks.move_to_end(key)
+                self._chunks.move_to_end((owner, key))
         return found
 
-    def put(self, key: Key, chunk: np.ndarray) -> None:
+    def put(self, owner: Owner, key: Key, chunk: np.ndarray) -> None:
         with self._lock:
-            if key not in self._chunks and chunk.nbytes <= CACHE_BYTES:
-                self._chunks[key] = chunk
+            if (owner, key) not in self._chunks and chunk.nbytes <= CACHE_BYTES:
+                self._chunks[owner, key] = chunk
                 self.bytes += chunk.nbytes
             while self.bytes > CACHE_BYTES:
                 self.bytes -= self._chunks.popitem(last=False)[1].nbytes
+
+    def forget(self, owner: Owner) -> None:
+        with self._lock:
+            for entry in [entry for entry in self._chunks if entry[0] is owner]:
+                self.bytes -= self._chunks.pop(entry).nbytes
 
 
 cache = Cache()
 
 
 class Window:
-    """A part of a dask array that NumPy can take. Without ``report`` it gives only what is cached."""
+    """A part of a dask array that NumPy can take. Without ``report`` it gives only what its owner has cached."""
 
-    def __init__(self, data: Any, report: Report | None, index: tuple[range | int, ...] | None = None) -> None:
-        self._data, self._report = data, report
+    def __init__(
+        self, data: Any, report: Report | None, owner: Owner = None, index: tuple[range | int, ...] | None = None
+    ) -> None:
+        self._data, self._report, self._owner = data, report, owner
         self._index = tuple(map(range, data.shape)) if index is None else index
         self.shape = tuple(len(each) for each in self._index if isinstance(each, range))
 
     def __getitem__(self, key: tuple[slice | int, ...]) -> "Window":
         parts = iter(key)
         index = tuple(each[next(parts, slice(None))] if isinstance(each, range) else each for each in self._index)
-        return Window(self._data, self._report, index)
+        return Window(self._data, self._report, self._owner, index)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
         spans = [each if isinstance(each, range) else range(each, each + 1) for each in self._index]
         overlaps = list(itertools.product(*map(_overlaps, spans, self._data.chunks)))
         keys = [(self._data.name, *(number for number, _, _ in overlap)) for overlap in overlaps]
-        chunks = cache.get(keys)
+        chunks = cache.get(self._owner, keys)
         if missing := [key for key in keys if key not in chunks]:
             if self._report is None:
                 raise NotCachedError
             chunks |= _compute(self._data, missing, self._report)
+            for key in missing if self._owner is not None else ():
+                # A copy, since a view would keep a larger array alive that the cache does not count.
+                cache.put(self._owner, key, np.array(chunks[key]))
         whole = np.empty([len(span) for span in spans], dtype or self._data.dtype)
         for key, overlap in zip(keys, overlaps, strict=True):
             _, here, there = zip(*overlap, strict=True)
@@ -98,8 +109,4 @@ def _compute(data: Any, keys: list[Key], report: Report) -> dict[Key, np.ndarray
 
     graph = data.__dask_optimize__(data.__dask_graph__(), keys)
     results = get_scheduler(collections=[data])(graph, keys, callbacks=[(None, None, before_task, None, None)])
-    # Copies, since a view would keep a larger array alive that the cache does not count.
-    chunks = {key: np.array(result) for key, result in zip(keys, results, strict=True)}
-    for key, chunk in chunks.items():
-        cache.put(key, chunk)
-    return chunks
+    return dict(zip(keys, results, strict=True))

@@ -181,7 +181,8 @@ def _warn_of_plain_layers() -> None:
 
 
 def _on_removed(event: Any) -> None:
-    stop_computing(event.value, until_next_view=False)
+    if isinstance(event.value, Image):
+        event.value._slicing_state.slicer.forget()
 
 
 def _adopt_duplicate(event: Any) -> None:

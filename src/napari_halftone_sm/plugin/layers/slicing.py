@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays.sources import is_lazy
 from ...core.progress import Report
+from . import chunks
 from .chunks import NotCachedError, Window
 from .pyramids import block_means
 
@@ -36,7 +37,10 @@ class Slicer:
 
     def __init__(self, state: Any) -> None:
         self._state, self.layer = state, state.layer
+        self.is_answer_due = False
         self._runner: Any = None
+        self._data: Any = None
+        self._owner = object()
         self._wanted: _View | None = None
         self._latest: tuple[_View, Any] | None = None
 
@@ -50,21 +54,27 @@ class Slicer:
         if self._runner is not None:
             self._runner.cancel()
 
+    def forget(self) -> None:
+        self.stop(until_next_view=False)
+        chunks.cache.forget(self._owner)
+        self._data, self._latest, self._owner = None, None, object()
+
     def request(self, make_request: Callable[..., Any], **arguments: Any) -> Any:
         from qtpy.QtCore import QCoreApplication
 
         layer = self.layer
         finest = layer.data[0] if layer.multiscale else layer.data
+        if self._data is not None and finest is not self._data:
+            self.forget()
         if not is_lazy(finest) or QCoreApplication.instance() is None:
-            self.stop(until_next_view=False)
-            self._latest = None
             return make_request(**arguments)
+        self._data, self.is_answer_due = finest, True
         layer._level_materializer = None  # it would compute a whole level here, on the main thread
         request = make_request(**arguments | {"dask_indexer": nullcontext})
         request = replace(request, corner_pixels=request.corner_pixels.copy())
         sight = request.slice_input
         view = _View(
-            (finest.name, repr(request.data_slice), request.projection_mode, sight.order, sight.ndisplay),
+            (repr(request.data_slice), request.projection_mode, sight.order, sight.ndisplay),
             (request.data_level, request.corner_pixels.tobytes()) if layer.multiscale else (),
         )
         response = self._response(request, view)
@@ -74,12 +84,13 @@ class Slicer:
         is_new, self._wanted = view != self._wanted, view
         if self._latest is None or self._latest[0] != view:
             with suppress(NotCachedError):
-                self._latest = view, _sliced(request, None)
+                self._latest = view, _sliced(request, None, self._owner)
         if self._latest is not None and self._latest[0] == view:
             if is_new:
                 self.stop()
         elif is_new:
-            self._compute(lambda report: (view, _sliced(request, report)))
+            owner = self._owner
+            self._compute(lambda report: (view, _sliced(request, report, owner)))
         if self._latest is not None and self._latest[0].plane == view.plane:
             return self._latest[1]  # while the view pans or zooms, what was there is better than a blank
         return self._state._slice.make_empty(
@@ -99,7 +110,7 @@ class Slicer:
             self._runner = JobRunner()
             self._runner.cautioned.connect(lambda sentences: sentences and show_warning(" ".join(sentences)))
             self._runner.failed.connect(lambda error: show_error(f"A lazy slice could not be computed: {error}"))
-            self._runner.busy_changed.connect(lambda busy: self._state._set_loaded(not busy))
+            self._runner.busy_changed.connect(lambda _: self._state._set_loaded(not self.is_answer_due))
         self._runner.start(work, show)
 
 
@@ -119,6 +130,7 @@ def slicing_class(base: type) -> type:
             super()._set_loaded(loaded and not self.slicer.is_computing)
 
         def _update_slice_response(self, response: Any) -> None:
+            self.slicer.is_answer_due = False
             super()._update_slice_response(_with_true_thumbnail(self.layer, response))
 
     return SlicingState
@@ -126,16 +138,16 @@ def slicing_class(base: type) -> type:
 
 def _with_true_thumbnail(layer: Any, response: Any) -> Any:
     raw = response.image.raw
-    if not layer.holds_dots or raw.ndim != 2 or layer.has_inks:
+    if not layer.holds_dots or layer.rgb or layer.has_inks:
         return response
     stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
-    small = block_means(raw[::stride, ::stride], max(1, max(raw.shape) // stride // 32))
+    small = block_means(raw[(slice(None, None, stride),) * raw.ndim], max(4, max(raw.shape) // stride // 32), (-2, -1))
     return replace(response, thumbnail=type(response.image).from_view(small))
 
 
-def _sliced(request: Any, report: Report | None) -> Any:
+def _sliced(request: Any, report: Report | None, owner: object) -> Any:
     no_thumbnail = np.broadcast_to(np.uint8(0), request.data_at_thumbnail_level.shape)
     data = request.data_at_data_level
-    data = Window(data, report) if is_lazy(data) else data
+    data = Window(data, report, owner) if is_lazy(data) else data
     response = replace(request, data_at_data_level=data, data_at_thumbnail_level=no_thumbnail)()
     return replace(response, thumbnail=response.image)

@@ -31,8 +31,10 @@ class EyeField(Field):
             tooltip = "Choose the layer that holds your measured point-spread function."
             self.layer = add("PSF layer", LayerChoice(self.context.viewer, optional=True), tooltip)
             self.faults = self.form.add_widget(controls.plain_label())
-            self.correct_button = self.form.add_widget(QPushButton("Correct the PSF"))
-            self.correct_button.setToolTip("Press it to use a copy that is centred and has no background.")
+            self.correct_button = self.form.add_widget(QPushButton("Use a corrected copy"))
+            self.correct_button.setToolTip(
+                "Press it to add a copy that is centred and has no background, and choose that."
+            )
             self.correct_button.clicked.connect(lambda *_: self._correct())
             self._judged: tuple[Any, str] = (None, "")
         self._is_volume = False

@@ -140,7 +140,7 @@ def choose(box: LayerChoice, value: Any) -> None:
 
 
 def control_for(declared: Declared) -> Any:
-    option, default, unset = declared.option, declared.default, UNSET * declared.is_optional
+    option, default, unset = declared.option, declared.default, "not set" * declared.is_optional
     if declared.type is bool and declared.is_optional:
         return controls.choice([(UNSET, None), ("yes", True), ("no", False)], default)
     if declared.type is bool:

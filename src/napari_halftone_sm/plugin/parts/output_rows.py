@@ -63,7 +63,9 @@ class PaletteField(Field):
         self.form.add_widget(self.swatches)
 
     def show(self, visible: bool) -> None:
-        self.form.show_rows(visible, self.handle, self.swatches)
+        self.form.show_rows(visible, self.handle)
+        is_wanted = self.value is not None or getattr(self.context.layer(), "rgb", False)
+        self.form.show_rows(visible and is_wanted, self.swatches)
 
     def show_shares(self, metadata: Mapping[str, Any]) -> None:
         """Show how much of a result each ink covers, unless the palette has been edited since."""

@@ -1,6 +1,7 @@
 """The row that says which values of the chosen layer are black and white, and lets the user choose."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from qtpy.compat import isalive
@@ -79,7 +80,7 @@ class ValuesRow:
 
     def refresh(self) -> None:
         self._values = None
-        if self._layer is not None:
+        with suppress(ValueError, TypeError):  # Run says what is wrong with the layer
             self._values = source_of(self._viewer, self._layer, values=self.options.get("values", AS_SHOWN)).values
         self._describe()
 

@@ -28,13 +28,14 @@ class AnnealWidget(HalftonePanel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self._add_options(anneal)
+        self._add_options(anneal, without=["correct_eye"])
+        self._add_options(anneal, is_folded=True)  # the button under a faulty PSF is the plainer way
         self._add_shared_rows()
         add = self.advanced.add
         self.add_mask = add("Add mask", controls.tick(), "Set it to get the thresholds that give these dots.")
         self.add_recognized = add("Add recognized", controls.tick(), "Set it to get the dots through the optics too.")
         self._finish_rows()
-        self.plot = Plot(self.viewer, 150)
+        self.plot = Plot(self.viewer, 170)
         self._add_view(self.plot, 0)
         self._energies: list[tuple[float, float]] = []
         self._plane: tuple[int, ...] = ()
@@ -79,4 +80,4 @@ class AnnealWidget(HalftonePanel):
     def _draw_energy(self) -> None:
         self.plot.setVisible(bool(self._energies))
         curves = [Curve("energy", *zip(*self._energies, strict=True))] if self._energies else []
-        self.plot.draw(curves, "run, %", "energy per pixel")
+        self.plot.draw(curves, "run, %", "energy a pixel")

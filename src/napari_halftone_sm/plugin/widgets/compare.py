@@ -148,6 +148,9 @@ class CompareWidget(PlotPanel):
             self._changed()
 
     def _on_settled(self) -> None:
+        self._guarded(self._refresh)
+
+    def _refresh(self) -> None:
         layers, original = self._options()["layers"] if self._action == "score" else [], self.original.chosen
         is_quick = original in self._scored[:1] and not any(is_heavy(self.viewer, each) for each in (original, *layers))
         if self.is_stale and layers and is_quick and not (self._runner.is_busy and self._was_asked):

@@ -32,6 +32,8 @@ class RestoreWidget(LayerPanel):
 
     command = "restore"
     has_values_row = False
+    coupling: Any
+    gray_levels: Any
     method: Any
 
     def __init__(self, napari_viewer: Any) -> None:
@@ -41,6 +43,8 @@ class RestoreWidget(LayerPanel):
         tooltip = "Choose the original if you have it, to get PSNR and SSIM."
         self.original = add("Original", LayerChoice(self.viewer, optional=True), tooltip)
         self._add_options(OPTIONS, without=FROM_THE_LAYER, is_folded=True)
+        self.coupling.native.setSpecialValueText("estimate")
+        self.gray_levels.native.setSpecialValueText("as recorded")
         self.mask_name, self.mask_layer = self.options.fields["mask"].controls
         tooltip = "Set it to see where the result is a guess: it adds each pixel's standard deviation as a layer."
         self.add_std = self.advanced.add("Add uncertainty", controls.tick(), tooltip)
