@@ -42,3 +42,13 @@ def test_a_stack_gives_a_spectrum_for_each_plane(random):
 def test_a_segment_larger_than_the_image_is_refused():
     with pytest.raises(ValueError, match="segment must be a whole number from 2 to 8"):
         ht.spectrum(np.zeros((8, 20)), segment=16)
+
+
+@pytest.mark.parametrize("segment", [None, 16])
+def test_the_spectrum_is_the_same_in_strips(random, monkeypatch, segment):
+    image = random.random((45, 70))
+    whole = ht.spectrum(image, segment=segment)
+    monkeypatch.setattr("napari_halftone_sm.core.spectrum.STRIP_SIZE", 200)
+    in_strips = ht.spectrum(image, segment=segment)
+    for name in ("power", "radial", "anisotropy"):
+        np.testing.assert_allclose(getattr(in_strips, name), getattr(whole, name))

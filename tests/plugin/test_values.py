@@ -65,6 +65,11 @@ def test_nor_is_a_hidden_one_a_pyramid_or_a_large_one(viewer):
         assert dots.metadata["napari-halftone-sm"]["options"]["in_range"][1] == 640
 
 
+def test_a_pyramid_of_bytes_is_at_full_scale_before_it_is_drawn(viewer):
+    gray = np.full((64, 64), 64, np.uint8)
+    assert ht.run(viewer, "dither", viewer.add_image([gray, gray[::2, ::2]], visible=False))[0].data.mean() == 0.25
+
+
 def test_the_widget_shows_the_range_that_a_lazy_run_found(viewer, make, press):
     viewer.add_image(da.from_array(np.multiply.outer((1, 4, 16), RAMP).astype("u2"), (1, -1, -1)))
     widget = make(DitherWidget)

@@ -43,7 +43,10 @@ class Values:
         self._is_in_memory = isinstance(layer.data, np.ndarray)
         self._coarsest = layer.data[-1] if layer.multiscale else layer.data
         self._axes, self._ndim = axes, layer.ndim
-        self._is_known_guess = has_no_limits_yet(layer) or layer.metadata.get(GUESSED_LIMITS) == self.limits
+        is_undrawn = has_no_limits_yet(layer)
+        if is_undrawn and self.dtype == np.uint8:  # napari will take the whole scale, as it does for any uint8
+            self.limits, is_undrawn = (0.0, 255.0), False
+        self._is_known_guess = is_undrawn or layer.metadata.get(GUESSED_LIMITS) == self.limits
         self._may_be_guess = self._is_known_guess or (KEY not in layer.metadata and _looks_untouched(layer))
 
     @cached_property
