@@ -44,7 +44,7 @@ def spreading_ink(pictures: list[np.ndarray], unit: float) -> None:
             scores = [np.mean(list(map(partial(seen_psnr, sigma=sigma), pictures, prints))) for sigma in (1.2, 2)]
             cells.append("{:.1f} / {:.1f}".format(*scores))
             times.append(seconds)
-        print_row([name, *cells, f"{np.mean(times) / unit:.3g}"])
+        print_row([name, *cells, f"{np.mean(times) / unit:.1f}"])
 
 
 def clumps(pictures: list[np.ndarray], unit: float) -> None:

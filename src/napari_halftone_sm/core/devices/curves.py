@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -46,7 +46,13 @@ def mask_curve(thresholds: np.ndarray, table: np.ndarray) -> ToneCurve:
     As the tone rises, the nine pixels around a cell lose their ink in the order of their thresholds, so nine lookups
     for each cell give the print's tone at every threshold.
     """
-    tile = thresholds[:LARGEST_TILE, :LARGEST_TILE]
+    tile = thresholds[:LARGEST_TILE, :LARGEST_TILE].astype(np.float32)
+    return _mask_curve(tile.tobytes(), tile.shape, table.astype(np.float32).tobytes())
+
+
+@lru_cache(maxsize=4)  # it takes longer than dithering a photograph
+def _mask_curve(tile_bytes: bytes, shape: tuple[int, ...], table_bytes: bytes) -> ToneCurve:
+    tile, table = np.frombuffer(tile_bytes, np.float32).reshape(shape), np.frombuffer(table_bytes, np.float32)
     around = np.stack([np.roll(tile, (-row, -column), (0, 1)).ravel() for row, column in NEIGHBOURS], axis=1)
     order = np.argsort(around, axis=1, kind="stable")
     patterns = PATTERNS - 1 - np.cumsum(1 << order, axis=1)
