@@ -60,14 +60,16 @@ def test_pure_pixels_stay_pure_among_grays(kernel, random):
     assert dots[tone == 1].all() and not dots[tone == 0].any()
 
 
-def by_taps(tone, weights_for, tones=(0, 1)):
+def by_taps(tone, weights_for, tones=(0, 1), shifts=0):
     """Serpentine diffusion in tone. ``weights_for`` gives {(down, ahead): weight} for a pixel's tone."""
     values, indices = tone.astype(float), np.zeros(tone.shape, int)
     for y in range(len(tone)):
         ahead = -1 if y % 2 else 1
         for x in range(tone.shape[1])[::ahead]:
             lower = np.searchsorted(tones, tone[y, x]) - 1
-            indices[y, x] = lower + (values[y, x] > (tones[lower] + tones[lower + 1]) / 2)
+            indices[y, x] = lower + (
+                values[y, x] - np.broadcast_to(shifts, tone.shape)[y, x] > (tones[lower] + tones[lower + 1]) / 2
+            )
             for (down, across), weight in weights_for(tone[y, x]).items():
                 if y + down < len(tone) and 0 <= x + ahead * across < tone.shape[1]:
                     values[y + down, x + ahead * across] += (values[y, x] - tones[indices[y, x]]) * weight
@@ -112,10 +114,15 @@ def test_variable_weights_follow_the_tone_and_beat_fixed_ones(random):
     from napari_halftone_sm.core.diffusion_methods import variable_weights
 
     def weights_for(tone):
-        return dict(zip([(0, 1), (1, -1), (1, 0)], variable_weights()[round(255 * tone)], strict=True))
+        return dict(zip([(0, 1), (1, -1), (1, 0)], variable_weights()[round(255 * tone), :3], strict=True))
 
     tone = random.random((20, 23), np.float32)
-    np.testing.assert_array_equal(ht.diffuse(tone, "ostromoukhov"), by_taps(tone, weights_for))
+    shifts = variable_weights()[np.rint(255 * tone).astype(int), 3] * (ht.threshold_mask("blue-noise")[:20, :23] - 0.5)
+    np.testing.assert_array_equal(ht.diffuse(tone, "ostromoukhov"), by_taps(tone, weights_for, shifts=shifts))
+    for gray in 1 / 4, 1 / 3:
+        flats = (ht.diffuse(np.full((256, 256), gray), name) for name in ("ostromoukhov", "floyd-steinberg"))
+        variable, fixed = (np.nanmax(ht.spectrum(dots, segment=64).anisotropy) for dots in flats)
+        assert variable < fixed - 6
     ramp = np.tile(np.linspace(0, 1, 512), (128, 1))
     variable, fixed = (ht.score(ramp, ht.diffuse(ramp, name)).seen_psnr for name in ("ostromoukhov", "floyd-steinberg"))
     assert variable > fixed + 1

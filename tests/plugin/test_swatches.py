@@ -60,7 +60,6 @@ def test_shares_show_until_the_palette_changes(swatches):
 def test_saving_and_loading(swatches, qtbot, tmp_path):
     swatches.value = own = ht.Palette(["#111", "#ddd"], ["#000", "#fff"], ["ink", "paper"])
     swatches.save_to(tmp_path / "own.json")
-    settle(qtbot, swatches)
     swatches.value = None
     swatches.load_from(tmp_path / "own.json")
     settle(qtbot, swatches)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .diffusion_kernels import taps_of
 from .jit import inlined, kernel_ready, portable_kernel
+from .masks import threshold_mask
 from .progress import Progress, Report
 
 SHARES = 256  # a table of weights has a row for each
@@ -41,28 +42,33 @@ class Choices(NamedTuple):
 
 
 class TapDiffuser:
-    """Diffuses strips from the top with any kernel. ``table`` may give other weights for each of ``SHARES``."""
+    """Diffuses strips from the top with any kernel.
+
+    ``table`` may give, for each of ``SHARES``, other weights and then how far blue noise moves the threshold.
+    """
 
     def __init__(self, width: int, weights: np.ndarray, serpentine: bool, table: np.ndarray | None = None) -> None:
         self._taps, fixed = taps_of(weights)
-        self._table = kernel_ready(np.tile(fixed, (SHARES, 1)) if table is None else table, np.float64)
+        self._table = kernel_ready(np.tile([*fixed, 0], (SHARES, 1)) if table is None else table, np.float64)
         self._errors = np.zeros((len(weights), width + weights.shape[1] - 1))
-        self._serpentine = serpentine
+        self._serpentine, self._noise = serpentine, threshold_mask("blue-noise") - np.float32(0.5)
 
     def __call__(self, choices: Choices, first_row: int) -> np.ndarray:
         raised = np.empty(choices.share.shape, bool)
-        _diffuse_by_taps(choices, first_row, self._serpentine, self._taps, self._table, self._errors, raised)
+        _diffuse_by_taps(
+            choices, first_row, self._serpentine, self._taps, self._table, self._noise, self._errors, raised
+        )
         return raised
 
 
 @cache
 def variable_weights() -> np.ndarray:
-    """Return the weights of ``VARIABLE_TAPS`` for each share, from those that training/fit_diffusion.py has fitted."""
+    """Return the table for ``VARIABLE_TAPS``, from the grays that training/fit_diffusion.py has fitted."""
     with (resources.files(__package__) / "variable_weights.csv").open() as file:
         grays, *weights = np.loadtxt(file, delimiter=",", skiprows=1).T
     from_an_end = np.minimum(np.arange(SHARES), np.arange(SHARES)[::-1])
     table = np.column_stack([np.interp(from_an_end, grays, tap) for tap in weights])
-    return table / table.sum(axis=1, keepdims=True)
+    return table / table[:, :-1].sum(axis=1, keepdims=True)
 
 
 def diffuse_dots(choices: Choices, report: Report) -> np.ndarray:
@@ -91,11 +97,11 @@ def diffuse_along_curve(choices: Choices, report: Report) -> np.ndarray:
 
 
 @inlined
-def _settle(choices: Choices, y: int, x: int, error: float, raised: np.ndarray) -> float:
+def _settle(choices: Choices, y: int, x: int, error: float, threshold: float, raised: np.ndarray) -> float:
     """Choose a pixel's level, and return the error that is left. An exact level stays what it is."""
     row, column = np.uint64(y), np.uint64(x)
     share, step = np.float64(choices.share[row, column]), choices.steps[choices.lower[row, column]]
-    is_raised = ((error > (0.5 - share) * step) & (share > 0)) | (share >= 1)
+    is_raised = ((error > (threshold - share) * step) & (share > 0)) | (share >= 1)
     raised[row, column] = is_raised
     return error + (share - is_raised) * step
 
@@ -107,16 +113,18 @@ def _diffuse_by_taps(
     serpentine: bool,
     taps: np.ndarray,
     table: np.ndarray,
+    noise: np.ndarray,
     errors: np.ndarray,
     raised: np.ndarray,
 ) -> None:
     (height, width), rows = raised.shape, len(errors)
-    margin = (errors.shape[1] - width) // 2
+    margin, period = (errors.shape[1] - width) // 2, len(noise) - 1
     for y in range(height):
         ahead, own = -1 if serpentine and (first_row + y) % 2 else 1, (first_row + y) % rows
         for x in range(0 if ahead > 0 else width - 1, width if ahead > 0 else -1, ahead):
-            error = _settle(choices, y, x, errors[own, np.uint64(margin + x)], raised)
             weights = table[np.uint64(choices.share[y, np.uint64(x)] * (SHARES - 1) + 0.5)]
+            threshold = 0.5 + weights[len(taps)] * noise[(first_row + y) & period, x & period]
+            error = _settle(choices, y, x, errors[own, np.uint64(margin + x)], threshold, raised)
             for tap in range(len(taps)):
                 row = own + taps[tap, 0]
                 column = np.uint64(margin + x + ahead * taps[tap, 1])
@@ -132,7 +140,7 @@ def _settle_class(
     (height, width), own = raised.shape, classes[top, left]
     for y in range(top, height, 8):
         for x in range(left, width, 8):
-            error, total = _settle(choices, y, x, errors[y, x], raised), 0
+            error, total = _settle(choices, y, x, errors[y, x], 0.5, raised), 0
             rows, columns = range(max(y - 1, 0), min(y + 2, height)), range(max(x - 1, 0), min(x + 2, width))
             for row in rows:
                 for column in columns:
@@ -168,7 +176,7 @@ def _follow_curve(
             error += weights[age] * history[age]
         for age in range(HISTORY - 1):
             history[age] = history[age + 1]
-        history[HISTORY - 1] = _settle(choices, y, x, error, raised)
+        history[HISTORY - 1] = _settle(choices, y, x, error, 0.5, raised)
         distance, count = distance + 1, count - 1
     return distance
 

@@ -8,9 +8,11 @@ from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QInputDialog, QPushButton, QVBoxLayout, QWidget
 
 from ...api.palette import palette as as_palette
+from ...api.write import write
 from ...core.colour.named import PALETTES, name_of
 from ...core.colour.palette import LEAST_INKS, MOST_INKS, Palette
 from ...files.palettes.reading import SUFFIXES
+from ..cautions import hearing
 from ..jobs import JobRunner
 from . import dialogs
 from .controls import plain_label
@@ -38,6 +40,7 @@ class Swatches(QWidget):
         super().__init__()
         self._picture, self._runner = picture, JobRunner(self)
         self._palette: Palette | None = None
+        self._cautions: list[str] = []
         self._own: Palette | None = None  # kept, so that a look at a named palette does not lose it
         self.names, self.table, self.message = QComboBox(), InkTable(), plain_label()
         self.names.addItems([NO_PALETTE, *PALETTES, OWN_PALETTE])
@@ -62,6 +65,7 @@ class Swatches(QWidget):
         layout.addWidget(self.message)
         self.names.currentTextChanged.connect(self._pick)
         self.table.edited.connect(self._set)
+        self._runner.cautioned.connect(self._keep_cautions)
         self._runner.failed.connect(self._say)
         self._runner.busy_changed.connect(lambda is_busy: self.choose.setEnabled(not is_busy))
         self._show()
@@ -97,16 +101,17 @@ class Swatches(QWidget):
             self._set(Palette(old.colours[kept], old.device[kept], [old.names[ink] for ink in kept]))
 
     def load_from(self, path: Path) -> None:
-        self._runner.start(lambda _: as_palette(path), self._set)
+        self._runner.start(lambda _: as_palette(path), self._take)
 
     def save_to(self, path: Path) -> None:
-        from ...api.write import write
-
-        def saved(_: object) -> None:
-            self._say(f"Saved {path.name}.")
-
-        palette = self._palette
-        self._runner.start(lambda _: write(path, palette), saved)
+        """A palette's file is tiny, and a job could be cancelled by the next edit."""
+        try:
+            with hearing() as cautions:
+                write(path, self._palette)
+        except (OSError, ValueError) as error:
+            self._say(error)
+        else:
+            self._say(" ".join([f"Saved {path.name}.", *cautions]))
 
     def choose_inks(self, count: int) -> None:
         try:
@@ -118,7 +123,15 @@ class Swatches(QWidget):
             self._say("Choose a layer first.")
             return
         self._say("Choosing inks…")
-        self._runner.start(lambda report: as_palette(picture, count=count, progress=report), self._set)
+        self._runner.start(lambda report: as_palette(picture, count=count, progress=report), self._take)
+
+    def _take(self, palette: Palette) -> None:
+        self._set(palette)
+        if self._cautions:
+            self._say(" ".join(self._cautions))
+
+    def _keep_cautions(self, cautions: list[str]) -> None:
+        self._cautions = cautions
 
     def _pick(self, name: str) -> None:
         if name != OWN_PALETTE:
