@@ -23,7 +23,7 @@ from .search import Model, Search
 from .sweep import SIDE, sweep_band
 
 START_PASSES = 48
-QUALITY_PASSES = {"draft": 30, "standard": 240, "best": 3000}  # each costs a hundred of the gray search's
+QUALITY_PASSES = {"draft": 30, "standard": 180, "best": 3000}  # each costs a hundred of the gray search's
 INK_HEAT = (0.6, 0.14)  # of the barrier to a swap
 CLUMP_HEAT = (0.6, 0.1)  # of the cost of an edge
 REFINING_MOBILITY = 0.6
