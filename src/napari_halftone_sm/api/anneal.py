@@ -20,6 +20,8 @@ from .engines import engine_for, measured_eye
 from .options import EXPERT, Eye, GrayLevels, Seed, Workers
 from .print_options import Cluster, DotRadius, DotTable, ResponseCurve
 
+OPTICAL = ("micromirror", "volume")
+
 
 @declared
 def anneal(
@@ -73,10 +75,21 @@ def anneal(
         str, Option("Edges", "Choose wrap for a pattern that tiles.", choices=BOUNDARIES, group=EXPERT)
     ] = "reflect",
     region: Annotated[
-        Any, Option("Region", "Where the error counts. Set it if only a part must be right.", kind="region")
+        Any,
+        Option(
+            "Region",
+            "Where the error counts. Set it if only a part must be right.",
+            kind="region",
+            devices=OPTICAL,
+        ),
     ] = None,
     sharpen: Annotated[
-        bool, Option("Undo the blur", "Set it where the light itself must match the image, as through a projector.")
+        bool,
+        Option(
+            "Undo the blur",
+            "Set it where the light itself must match the image, as through a projector.",
+            devices=OPTICAL,
+        ),
     ] = False,
     steady: Annotated[
         bool, Option("Steady film", "Set it for a film: along the first axis, dots stay where the scene stands still.")
