@@ -70,11 +70,11 @@ SLOW = {
 def compare() -> None:
     palettes = [ht.palette(name) for name in PALETTES]
     cases = [(fitted(getattr(data, name)(), each), each.colours) for each in palettes for name in PICTURES]
-    baseline = timed(lambda: [by_pillow(*case) for case in cases], 5)[1]
     print_row(["Method", *PALETTES, "Time over Pillow's"])
     print_row(["---"] * (len(PALETTES) + 2))
     for name, method in (QUICK | SLOW).items():
         results, seconds = timed(lambda method=method: [method(*case) for case in cases], 3 if name in QUICK else 1)
+        baseline = timed(lambda: [by_pillow(*case) for case in cases], 5)[1]  # again, in case the load has changed
         errors = [
             [colour_error(picture, result if result.ndim == 3 else inks[result], sigma) for sigma in SIGMAS]
             for (picture, inks), result in zip(cases, results, strict=True)

@@ -1,3 +1,5 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 from skimage import color, data, filters, metrics
@@ -68,3 +70,14 @@ def test_uneven_levels_are_scored_as_their_tones(photo):
 def test_indices_beyond_the_palette_are_refused(cat):
     with pytest.raises(ValueError, match="from 0 to 2, but this one runs from 0 to 5"):
         ht.score(cat, ht.diffuse(cat, palette="spectra-6"), palette="black-white-red")
+
+
+@pytest.mark.parametrize("rows", [100, 97, 67])
+def test_strips_change_no_score_and_each_is_reported(cat, rows, monkeypatch):
+    cat, reports = cat[:rows], []
+    dots = ht.diffuse(cat, palette="cga")
+    whole = ht.score(cat, dots, sigma=0.25, palette="cga")
+    monkeypatch.setattr("napari_halftone_sm.core.scores.STRIP_PIXELS", 1)
+    in_strips = ht.score(cat, dots, sigma=0.25, palette="cga", progress=reports.append)
+    assert astuple(in_strips) == pytest.approx(astuple(whole))
+    assert len(reports) > 8 and np.diff([report.fraction for report in reports]).min() > 0

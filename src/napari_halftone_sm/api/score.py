@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import repeat
 from typing import Any, Unpack
 
 import numpy as np
@@ -11,11 +12,11 @@ from ..arrays.sources import as_array, looked_up, result_kind
 from ..arrays.stack import Stack, ToneOptions
 from ..core import checks
 from ..core.colour.palette import ink_light
-from ..core.progress import Progress, Report, silent
-from ..core.scores import SIGMA, Scores, colour_error, mean_scores, score_inks, score_plane
-from ..core.tone import checked_levels, decode_srgb, level_tones
+from ..core.progress import Report, part_of
+from ..core.scores import SIGMA, Scores, colour_error, mean_scores, score_plane
+from ..core.tone import checked_levels, level_tones
 
-WORKING_BYTES = 200
+WORKING_BYTES = 64
 
 
 def score(
@@ -59,7 +60,7 @@ def score(
     >>> score(np.full((8, 8, 3), (255, 0, 0), np.uint8), np.ones((8, 8), int), palette=["#000", "#f00"]).colour_error
     0.0
     """
-    sigma, report = checks.number("sigma", sigma, 0, 100), progress or silent
+    sigma = checks.number("sigma", sigma, 0, 100)
     if levels is not None and palette is not None:
         raise ValueError("palette does not combine with levels: leave one of them out.")
     if levels is None and palette is None and result_kind(halftone):
@@ -79,18 +80,17 @@ def score(
     gray = (
         Stack(image, **{**tone, "per_channel": False}) if original.per_channel and not other.per_channel else original
     )
-    scores, outer = [], _pictures(original)[:-2]
+    scores, outer, has_inks = [], _pictures(original)[:-2], palette is not None
     for number, index in enumerate(np.ndindex(outer)):
-        report(Progress(number / math.prod(outer), "scoring"))
+        report = part_of(progress, number, math.prod(outer), index)
         first, second = _channels(original, index), _channels(other, index)
-        if palette is not None:
-            scores.append(score_inks(np.broadcast_to(first, second.shape), second, sigma))
-            continue
         wanted = np.broadcast_to(first if gray is original else _channels(gray, index), second.shape)
-        own = mean_scores([score_plane(*pair, sigma) for pair in zip(wanted, second, strict=True)])
-        if 3 in (len(first), len(second)):
-            light = (first, second) if tone.get("linear") else (decode_srgb(first), decode_srgb(second))
-            own = replace(own, colour_error=colour_error(*light, sigma))
+        in_colour = 3 in (len(first), len(second))
+        steps = [part_of(report, step, len(second) + in_colour) for step in range(len(second) + 1)]
+        own = mean_scores([score_plane(*each, as_srgb=has_inks) for each in zip(wanted, second, repeat(sigma), steps)])
+        if in_colour:
+            is_light = has_inks or bool(tone.get("linear"))
+            own = replace(own, colour_error=colour_error(first, second, sigma, is_light, steps[-1]))
         scores.append(own)
     return mean_scores(scores)
 

@@ -1,8 +1,8 @@
 """How near a halftone or a restored image is to its original."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy import ndimage
@@ -10,10 +10,13 @@ from skimage.metrics import structural_similarity
 
 from .colour.lab import encode_srgb, to_lab
 from .eye import INOUE_WEIGHTS
-from .tone import fill_holes, reduce_levels
+from .parallel import spans
+from .progress import Progress, Report, silent
+from .tone import decode_srgb, fill_holes, reduce_levels
 
 SIGMA = 2.0
 SSIM_WINDOW = 7
+STRIP_PIXELS = 1 << 19
 
 
 @dataclass(frozen=True)
@@ -49,48 +52,62 @@ def mean_scores(parts: Sequence[Scores]) -> Scores:
     return Scores(*(None if None in column else float(np.mean(column)) for column in columns))  # type: ignore[arg-type]
 
 
-def score_inks(original: np.ndarray, other: np.ndarray, sigma: float) -> Scores:
-    """Score two pictures of linear light, channels first. Their light is blurred, and then compared as sRGB."""
-    channels = []
-    for first, second in zip(original, other, strict=True):
-        light = [fill_holes(plane).astype(np.float64) for plane in (first, second)]
-        seen = [encode_srgb(ndimage.gaussian_filter(plane, sigma)) for plane in light]
-        sharp = [encode_srgb(plane) for plane in light]
-        channels.append(
-            Scores(
-                seen_psnr=_psnr(seen[1] - seen[0]),
-                seen_ssim=_ssim(*seen),
-                psnr=_psnr(sharp[1] - sharp[0]),
-                ssim=_ssim(*sharp),
-                tone_error=255 * float(np.mean(seen[1] - seen[0])),
-                inoue_energy=float(np.mean((paper_recognition(light[1]) - reduce_levels(first, 256)) ** 2)),
-            )
+def score_plane(
+    original: np.ndarray, other: np.ndarray, sigma: float, report: Report = silent, *, as_srgb: bool = False
+) -> Scores:
+    """``as_srgb`` is for planes of light, which are blurred as they are and then compared as they look."""
+    (height, width), edge = original.shape, SSIM_WINDOW // 2
+    shown = encode_srgb if as_srgb else np.asarray
+    sums = np.zeros(6)
+    for around, own in _strips(original.shape, sigma, report):
+        first, second = (fill_holes(plane[around]).astype(np.float64) for plane in (original, other))
+        sharp = shown(first), shown(second)
+        seen = shown(ndimage.gaussian_filter(first, sigma)), shown(ndimage.gaussian_filter(second, sigma))
+        inner = np.s_[max(own.start, edge) : min(own.stop, len(first) - edge), edge:-edge]
+        sums += (
+            np.sum((seen[1] - seen[0])[own] ** 2),
+            np.sum(_ssim_map(*seen)[inner]),
+            np.sum((sharp[1] - sharp[0])[own] ** 2),
+            np.sum(_ssim_map(*sharp)[inner]),
+            np.sum((seen[1] - seen[0] if as_srgb else second - first)[own]),
+            np.sum((paper_recognition(second) - reduce_levels(original[around], 256))[own] ** 2),
         )
-    return replace(mean_scores(channels), colour_error=colour_error(original, other, sigma))
+    windows = (height - 2 * edge) * (width - 2 * edge) if min(height, width) >= SSIM_WINDOW else math.nan
+    seen_square, _, square, _, difference, energy = (sums / original.size).tolist()
+    return Scores(
+        seen_psnr=_psnr(seen_square),
+        seen_ssim=float(sums[1] / windows),
+        psnr=_psnr(square),
+        ssim=float(sums[3] / windows),
+        tone_error=255 * difference,
+        inoue_energy=energy,
+    )
 
 
-def colour_error(original: np.ndarray, other: np.ndarray, sigma: float) -> float:
-    """Take two pictures of linear light, channels first. One channel is a gray."""
+def colour_error(
+    original: np.ndarray, other: np.ndarray, sigma: float, is_light: bool, report: Report = silent
+) -> float:
+    """Take two pictures of linear light or of sRGB tone, channels first. One channel is a gray."""
 
-    def seen(light: np.ndarray) -> np.ndarray:
-        blurred = np.moveaxis(ndimage.gaussian_filter(fill_holes(light), (0, sigma, sigma)), 0, -1)
+    def seen(tone: np.ndarray) -> np.ndarray:
+        light = fill_holes(tone if is_light else decode_srgb(tone))
+        blurred = np.moveaxis(ndimage.gaussian_filter(light, (0, sigma, sigma)), 0, -1)
         return to_lab(np.broadcast_to(blurred, (*light.shape[1:], 3)))
 
-    return float(np.linalg.norm(seen(other) - seen(original), axis=-1).mean(dtype=np.float64))
+    total = 0.0
+    for around, own in _strips(original.shape[1:], sigma, report):
+        difference = seen(other[:, around]) - seen(original[:, around])
+        total += float(np.linalg.norm(difference[own], axis=-1).sum(dtype=np.float64))
+    return total / original[0].size
 
 
-def score_plane(original: np.ndarray, other: np.ndarray, sigma: float) -> Scores:
-    gray = reduce_levels(original, 256)
-    original, other = (fill_holes(plane).astype(np.float64) for plane in (original, other))
-    seen_original, seen_other = (ndimage.gaussian_filter(plane, sigma) for plane in (original, other))
-    return Scores(
-        seen_psnr=_psnr(seen_other - seen_original),
-        seen_ssim=_ssim(seen_original, seen_other),
-        psnr=_psnr(other - original),
-        ssim=_ssim(original, other),
-        tone_error=255 * float(np.mean(other - original)),
-        inoue_energy=float(np.mean((paper_recognition(other) - gray) ** 2)),
-    )
+def _strips(shape: tuple[int, ...], sigma: float, report: Report) -> Iterator[tuple[slice, slice]]:
+    """Yield strips with the rows that the blur and SSIM reach, and the strip's own rows among those."""
+    margin = math.ceil(4 * sigma) + SSIM_WINDOW
+    for rows in spans(shape[0], max(4 * margin, STRIP_PIXELS // shape[1])):
+        report(Progress(rows.start / shape[0], "scoring"))
+        top = max(0, rows.start - margin)
+        yield slice(top, rows.stop + margin), slice(rows.start - top, rows.stop - top)
 
 
 def paper_recognition(tone: np.ndarray) -> np.ndarray:
@@ -108,12 +125,11 @@ def gray_histogram(tone: np.ndarray) -> np.ndarray:
     return np.bincount(reduce_levels(np.clip(tone, 0, 1), 256).ravel(), minlength=256) / tone.size
 
 
-def _psnr(error: np.ndarray) -> float:
-    mean_square = float(np.mean(error**2))
+def _psnr(mean_square: float) -> float:
     return -10 * math.log10(mean_square) if mean_square else math.inf
 
 
-def _ssim(first: np.ndarray, second: np.ndarray) -> float:
+def _ssim_map(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     if min(first.shape) < SSIM_WINDOW:
-        return math.nan
-    return float(structural_similarity(first, second, win_size=SSIM_WINDOW, data_range=1))
+        return np.zeros(first.shape)
+    return structural_similarity(first, second, win_size=SSIM_WINDOW, data_range=1, full=True)[1]

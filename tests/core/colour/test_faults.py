@@ -36,7 +36,7 @@ def test_an_unreachable_colour_does_not_bleed(halftone, sight, gamut):
 
 
 @GAMUTS
-@pytest.mark.parametrize("name", ["spectra-6", "pico-8"])
+@pytest.mark.parametrize("name", ["spectra-6", "pico-8", "cga", ["#000", "#010101", "#020202", "#fff"]])
 def test_an_area_that_is_an_ink_has_no_speckle(halftone, name, gamut, random):
     inks = ht.palette(name).colours
     noise = random.integers(256, size=(12, 12 * len(inks), 3), dtype=np.uint8)

@@ -104,8 +104,8 @@ def empty_mixtures(shape: tuple[int, ...]) -> Mixtures:
 def _solids(palette: Palette, clips: bool) -> tuple[np.ndarray, np.ndarray]:
     """Return the colours that get one ink without a speck of another, and those inks.
 
-    They are the inks as seen. When compressing, a gray among them yields to the ramp from black to white; and the
-    colours that are sent count too, as when a graphic for a panel is drawn in pure red.
+    They are the inks as seen. When compressing, a gray among them yields to the ramp from black to white, if that
+    moves; and the colours that are sent count too, as when a graphic for a panel is drawn in pure red.
     """
     seen, inks = ink_light(palette), np.arange(len(palette))
     if clips:
@@ -114,10 +114,10 @@ def _solids(palette: Palette, clips: bool) -> tuple[np.ndarray, np.ndarray]:
     seen_tint, sent_tint = (lab[:, 1] + 1j * lab[:, 2] for lab in (to_lab(seen), to_lab(sent)))
     alike = np.abs(np.angle(sent_tint * seen_tint.conj(), deg=True)) < SENT_HUE_TOLERANCE
     alike &= (chroma(to_lab(seen)) > 10) & (chroma(to_lab(sent)) > 10)
-    tinted = np.ptp(seen, axis=1) > 0
     ends = [brightness(seen).argmin(), brightness(seen).argmax()]
     black_and_white = np.array([[0, 0, 0], [1, 1, 1]], np.float32)
-    return np.vstack([black_and_white, seen[tinted], sent[alike]]), np.hstack([ends, inks[tinted], inks[alike]])
+    kept = (np.ptp(seen, axis=1) > 0) | np.array_equal(seen[ends], black_and_white)
+    return np.vstack([black_and_white, seen[kept], sent[alike]]), np.hstack([ends, inks[kept], inks[alike]])
 
 
 def _with_fourth(colours: np.ndarray) -> np.ndarray:
