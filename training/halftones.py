@@ -5,13 +5,12 @@ from functools import cache
 import numpy as np
 from PIL import Image
 
-from napari_halftone_sm.core.anneal.gray import GrayEngine
-from napari_halftone_sm.core.anneal.options import checked_options
-from napari_halftone_sm.core.diffusion import KERNELS, Diffuser
+import napari_halftone_sm as ht
+from napari_halftone_sm.core.anneal.options import QUALITY_PASSES
+from napari_halftone_sm.core.diffusion_kernels import KERNELS
 from napari_halftone_sm.core.masks import threshold_mask, tiled
-from napari_halftone_sm.core.parallel import Team
 
-DRAFT_PASSES = 48
+DRAFT_PASSES = QUALITY_PASSES["draft"]
 # What each network learns from. "pillow" is Pillow's Floyd-Steinberg.
 SHARES = {
     "masked": {
@@ -49,7 +48,7 @@ def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> 
         return np.array(Image.fromarray(scene).convert("1")), None
     if kind in ("floyd-steinberg", "diffusion"):
         kernel = kind if kind in KERNELS else str(random.choice(list(KERNELS)[1:]))
-        return Diffuser(tone.shape[1], kernel, bool(random.random() < 0.7), 2)(tone), None
+        return ht.diffuse(tone, kernel, serpentine=bool(random.random() < 0.7)), None
     if kind in ("perceptual", "inoue"):
         return annealed(tone, kind, random)
     thresholds = tiled(_mask(kind, random), tone.shape, tuple(random.integers(1024, size=2)))
@@ -59,22 +58,15 @@ def draw_halftone(scene: np.ndarray, kind: str, random: np.random.Generator) -> 
 def annealed(
     tone: np.ndarray, model: str, random: np.random.Generator, passes: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    options = checked_options(
+    result = ht.anneal(
+        tone,
         model=model,
-        quality="standard",
         eye=None if random.random() < 0.94 else str(random.choice(["gaussian", "inoue", "analoui-allebach"])),
-        passes=passes or int(random.choice([DRAFT_PASSES, 1200, 3000], p=[0.2, 0.75, 0.05])),
-        levels=2,
-        gray_levels=256,
-        boundary="reflect",
-        sharpen=False,
-        beta=None,
+        passes=passes or int(random.choice([DRAFT_PASSES, QUALITY_PASSES["standard"], 3000], p=[0.2, 0.75, 0.05])),
         seed=int(random.integers(1 << 32)),
+        workers=1,
     )
-    with Team(1) as team:
-        halftone = GrayEngine(options).anneal(tone, team).halftone
-        mask = GrayEngine(options).mask(tone, halftone, team)
-    return halftone, mask / np.float32(255) if model == "inoue" else mask
+    return result.halftone, result.mask / np.float32(255) if model == "inoue" else result.mask
 
 
 def _mask(kind: str, random: np.random.Generator) -> np.ndarray:

@@ -9,21 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 from halftones import DRAFT_PASSES, FLAT_KINDS, SHARES, annealed, draw_halftone
-from losses import Loss, solid_loss, tone_loss
+from inks import KINDS, draw_inks
+from losses import Loss, ink_loss, solid_loss, tone_loss
 from model import Shape
 from pages import draw_page
 from PIL import Image
 from scenes import SIDE, draw_scene
+from scipy import ndimage, stats
 from screens import draw_thresholds
 
 from napari_halftone_sm.core.restore.features import dot_features, screen_features
 
 SOLID_SHARES = {
-    "screen": 0.34,
-    "pillow": 0.16,
-    "diffusion": 0.2,
+    "screen": 0.26,
+    "enlarged": 0.12,
+    "clumps": 0.07,
+    "pillow": 0.12,
+    "diffusion": 0.16,
     "draft": 0.1,
-    "bayer": 0.12,
+    "bayer": 0.09,
     "blue-noise": 0.06,
     "white-noise": 0.02,
 }
@@ -99,6 +103,14 @@ def draw_solids(pictures: list, random: np.random.Generator) -> np.ndarray:
     source = page if random.random() < 0.5 else np.where(is_pure, scene, page)  # text may be set after halftoning
     if kind == "screen":
         dots = source / 255 >= draw_thresholds(SIDE, random)
+    elif kind == "enlarged":
+        cells = (np.arange(SIDE) / random.choice([2, 2, 3, 3, 4, random.uniform(1.5, 5)])).astype(int)
+        small = np.asarray(Image.fromarray(source).resize((cells[-1] + 1,) * 2, Image.Resampling.BOX))
+        dots = draw_halftone(small, str(random.choice(["pillow", "diffusion", "bayer"])), random)[0][cells][:, cells]
+    elif kind == "clumps":
+        noise, sigma = random.random(source.shape), random.uniform(0.8, 2.2)
+        order = ndimage.gaussian_filter(noise, sigma) - ndimage.gaussian_filter(noise, sigma * random.uniform(1.4, 3))
+        dots = source / 255 >= stats.rankdata(order).reshape(order.shape) / order.size
     elif kind == "draft":
         dots = annealed(source / np.float32(255), "perceptual", random, DRAFT_PASSES)[0]
     else:
@@ -122,8 +134,9 @@ LESSONS = {
     "floyd-steinberg": _dots_lesson("floyd-steinberg", 2, 60),
     "general": _dots_lesson("general", 2, 90, "floyd-steinberg"),
     "screened": Lesson(Shape(4), draw_screened, 22, "masked", 160, 0.005),
+    "inks": Lesson(Shape(9, 5, len(KINDS)), draw_inks, 19, "general", 160, 0.006, loss=ink_loss),
     "solid": Lesson(
-        Shape(2, 1, widths=(16, 24, 32), gates=(12, 16, 16)), draw_solids, 44, None, 192, 0.015, loss=solid_loss
+        Shape(2, 1, widths=(16, 24, 32), gates=(12, 16, 16)), draw_solids, 40, None, 160, 0.004, loss=solid_loss
     ),
 }
 POLISHES = {name: _polish(name) for name in FLAT_KINDS}

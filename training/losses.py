@@ -26,3 +26,9 @@ def solid_loss(outputs: Tensor, wanted: Tensor) -> tuple[Tensor, Tensor]:
     """Score by the percentage of pixels that are rightly called solid or not."""
     loss = torch.nn.functional.binary_cross_entropy_with_logits(outputs, wanted)
     return 4 * loss, 100 * ((outputs > 0) == (wanted > 0.5)).float().mean()
+
+
+def ink_loss(outputs: Tensor, wanted: Tensor) -> tuple[Tensor, Tensor]:
+    """The channels are three opponent colours, then whether the pixel is solid, then the spread."""
+    loss, score = tone_loss(outputs[:, [0, 1, 2, 4]], wanted[:, :3])
+    return loss + 0.1 * solid_loss(outputs[:, 3], wanted[:, 3])[0], score

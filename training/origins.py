@@ -1,10 +1,12 @@
-"""Fit the logistic regression with which ``core/restore/origin.py`` chooses a network."""
+"""Fit the logistic regressions with which ``core/restore/origin.py`` chooses a network."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import torch
 from halftones import DRAFT_PASSES, SHARES, annealed, draw_halftone
+from inks import strange_dots
 from scenes import SIDE, draw_scene
 
 from napari_halftone_sm.core.restore.origin import fingerprint
@@ -27,14 +29,34 @@ def own_and_others(scene: np.ndarray, random: np.random.Generator) -> tuple[list
     return own, others
 
 
+def strange_and_known(scene: np.ndarray, random: np.random.Generator) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    kinds = (str(random.choice(OWN)), "diffusion", "diffusion", str(random.choice(MASKS)))
+    known = [draw_halftone(scene, kind, random)[0] for kind in kinds]
+    model, passes = str(random.choice(["perceptual", "inoue"], p=[0.8, 0.2])), int(random.choice([DRAFT_PASSES, 360]))
+    known += [annealed(scene / np.float32(255), model, random, passes)[0], np.rot90(known[0], random.integers(1, 4))]
+    # On a flat, many methods make the same lattices, and the known ones are the likelier.
+    return [strange_dots(scene / 255, random) for _ in range(3 * (scene.std() > 2))], known
+
+
 def fit_origins(pictures: list, output: Path, seed: int) -> None:
     random = np.random.default_rng(seed)
     scenes = [draw_scene(pictures, random) for _ in range(SCENES)]
     scenes += [np.full(random.integers(SIDE // 2, 2 * SIDE, 2), gray, np.uint8) for gray in 2 * list(range(1, 255))]
+    _fit(scenes, own_and_others, random, output / "origins.npz")
+
+
+def fit_strangers(pictures: list, output: Path, seed: int) -> None:
+    random = np.random.default_rng(seed)
+    scenes = [draw_scene(pictures, random) for _ in range(SCENES * 2 // 3)]
+    scenes += [np.full((SIDE, SIDE), gray, np.uint8) for gray in range(1, 255)]
+    _fit(scenes, strange_and_known, random, output / "strangers.npz")
+
+
+def _fit(scenes: list[np.ndarray], both_kinds: Callable, random: np.random.Generator, path: Path) -> None:
     examples = [
         (fingerprint(dots.astype(bool)), label)
         for scene in scenes
-        for halftones, label in zip(own_and_others(scene, random), (1.0, 0.0), strict=True)
+        for halftones, label in zip(both_kinds(scene, random), (1.0, 0.0), strict=True)
         for dots in halftones
     ]
     inputs, labels = (torch.from_numpy(np.array(column, np.float32)) for column in zip(*examples, strict=True))
@@ -49,4 +71,7 @@ def fit_origins(pictures: list, output: Path, seed: int) -> None:
         return value
 
     optimiser.step(loss)
-    np.savez_compressed(output / "origins.npz", weight=weight.detach().half().numpy(), bias=bias.detach().numpy())
+    np.savez_compressed(path, weight=weight.detach().half().numpy(), bias=bias.detach().numpy())
+
+
+REGRESSIONS = {"origins": fit_origins, "strangers": fit_strangers}

@@ -28,8 +28,22 @@ def _eight_bit(scene: np.ndarray) -> np.ndarray:
     return np.rint(255 * np.clip(scene, 0, 1)).astype(np.uint8)
 
 
-def _crop(pictures: list[Image.Image], random: np.random.Generator) -> np.ndarray:
-    """Return the busier of two crops, at a random scale and orientation, in a random mix of the colours."""
+def draw_colour_scene(pictures: list[Image.Image], random: np.random.Generator) -> np.ndarray:
+    """Return sRGB from 0 to 1: a crop with its hues turned, or a gray scene with colours that follow its edges."""
+    if random.random() < 0.55:
+        crop = _crop(pictures, random, in_colour=True) ** np.exp(random.normal(-0.1, 0.25))
+        gray = crop.mean(axis=-1, keepdims=True)
+        tint = (crop - gray)[..., random.permutation(3) if random.random() < 0.6 else slice(None)]
+    else:
+        gray = draw_scene(pictures, random)[..., None] / 255
+        other = ndimage.gaussian_filter(draw_scene(pictures, random) / 255, random.uniform(1, 8))[..., None]
+        phases = gray * random.normal(0, 5, 3) + other * random.normal(0, 4, 3) + random.uniform(0, 7, 3)
+        tint = np.sin(phases) * random.uniform(0, 0.25) * np.sqrt(4 * gray * (1 - gray))
+    return np.clip(gray + tint * random.uniform(0.5, 1.5), 0, 1)
+
+
+def _crop(pictures: list[Image.Image], random: np.random.Generator, in_colour: bool = False) -> np.ndarray:
+    """Return the busier of two crops, at a random scale and orientation. Gray is a random mix of the colours."""
     crops = []
     for _ in range(2):
         picture = pictures[random.integers(len(pictures))]
@@ -37,9 +51,9 @@ def _crop(pictures: list[Image.Image], random: np.random.Generator) -> np.ndarra
         side = min(most, SIDE * max(1, np.exp(random.uniform(-0.2, np.log(max(1.5, most / 220))))))
         left, top = (int(random.uniform(0, length - side)) for length in picture.size)
         part = picture.resize((SIDE, SIDE), Image.Resampling.LANCZOS, box=(left, top, left + side, top + side))
-        crops.append(np.asarray(part) @ random.dirichlet((2, 4, 1)) / 255)
+        crops.append(np.asarray(part) @ (np.eye(3) if in_colour else random.dirichlet((2, 4, 1))) / 255)
     crop = np.rot90(max(crops, key=np.std), random.integers(4))
-    return crop.T if random.random() < 0.5 else crop
+    return crop.swapaxes(0, 1) if random.random() < 0.5 else crop
 
 
 def _regraded(scene: np.ndarray, random: np.random.Generator) -> np.ndarray:

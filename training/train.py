@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from lessons import LESSONS, POLISHES, Lesson
 from model import PRECISION, Muon, Network, export, inherit
-from origins import fit_origins
+from origins import REGRESSIONS
 from pictures import training_pictures
 from scenes import SIDE
 
@@ -75,9 +75,9 @@ def rebuild(names: list[str], work: Path, output: Path, seed: int) -> None:
     torch.set_num_threads(1)  # a core for each network gets more done than two cores for each in turn
     work.mkdir(parents=True, exist_ok=True)
     pictures = training_pictures(work)
-    for name in names or ["origins", *LESSONS]:
-        if name == "origins":
-            fit_origins(pictures, output, seed)
+    for name in names or [*REGRESSIONS, *LESSONS]:
+        if name in REGRESSIONS:
+            REGRESSIONS[name](pictures, output, seed)
             continue
         model = train(name, LESSONS[name], pictures, work, output, seed)
         export(model, output / f"{name}.npz")
@@ -90,7 +90,7 @@ def rebuild(names: list[str], work: Path, output: Path, seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"which of origins, {', '.join(LESSONS)} to rebuild; by default all")
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join([*REGRESSIONS, *LESSONS])}; by default all")
     parser.add_argument("--work", type=Path, default=Path(__file__).parent / "work", help="pictures and checkpoints")
     parser.add_argument(
         "--output", type=Path, default=Path(network.__file__).with_name("weights"), help="folder for the weights"

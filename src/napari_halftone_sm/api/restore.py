@@ -1,26 +1,31 @@
 """``restore``."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
-from ..arrays.ranges import dots_range
-from ..arrays.stack import Stack
+from ..arrays.finding_inks import Layout, found_inks, with_levels, with_palette
+from ..arrays.halftones import Halftone
+from ..arrays.memory import check_fits
+from ..arrays.restoring import cells_about, plane_mask, restore_lazily, restore_planes, survey_of, thresholds_at
+from ..arrays.sources import as_array, is_lazy, result_kind
 from ..arrays.thresholds import plane_masks
+from ..core.cautions import warn
 from ..core.eye import as_eye
-from ..core.masks import MASK_SIZES, as_mask, tiled
+from ..core.masks import MASK_SIZES, as_mask
 from ..core.parallel import Team, worker_count
 from ..core.progress import Progress, Report, part_of, silent
-from ..core.restore.detect import detect_mask
-from ..core.restore.fit import check_is_halftone, check_mask_fits
-from ..core.restore.method import METHODS, Method
+from ..core.restore.method import METHODS, NO_MASK, Method
+from ..core.restore.parts import SCAN, UNKNOWN, enlarged
+from ..core.restore.survey import Survey
+from ..core.tone import checked_levels, level_tones
 from .declarations import Option, declared
-from .options import Axis, Eye, GrayLevels, Invert, PerChannel, Seed, Workers
+from .options import EXPERT, Axis, Eye, GrayLevels, Invert, PerChannel, Seed, Workers
+from .palette import palette as as_palette
 
-SAMPLE_SIDE = 512
 LAZY_ESTIMATE_SIDE = 2048
+LEAST_BYTES = 1  # of result, for each value of the halftone
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +35,22 @@ class Restored:
     Attributes
     ----------
     image : array
-        The estimate, as tone.
+        The estimate, as tone: gray, or sRGB for a halftone of more than two colours or with a ``palette``.
     std : array or None
         Its standard deviation, as tone. None for the mean filter.
     mask : array or None
-        The mask that was given or detected, as ``dither`` takes it.
+        The mask that was given or found, as ``dither`` takes it, for the dots at their own size. None for a screen
+        that no tile holds.
     detected : str or None
-        What was detected, such as "bayer 8x8, offset (3, 5)".
+        Which mask was found, such as "bayer 8x8, offset (3, 5)".
     coupling : float or None
         The J that "mpm" used, given or estimated.
+    enlargement : (down, across) or None
+        The pixels to a dot, if the dots were enlarged.
+    channel_axis : int or None
+        The axis of ``image`` that holds channels, if one does.
+    remarks : tuple of str
+        What was assumed of the values, and where the dots were of another or an unknown kind.
     """
 
     image: Any
@@ -46,12 +58,19 @@ class Restored:
     mask: Any
     detected: str | None
     coupling: float | None
+    enlargement: tuple[float, float] | None = None
+    channel_axis: int | None = None
+    remarks: tuple[str, ...] = ()
 
     @property
     def findings(self) -> str:
-        """What was detected and which coupling was used, in words."""
-        parts = [f"detected {self.detected}"] if self.detected else []
-        return "; ".join(parts + ([] if self.coupling is None else [f"coupling {self.coupling:.3g}"]))
+        """What was detected, assumed and used, in words."""
+        parts = [enlarged(self.enlargement)] if self.enlargement else []
+        parts += [f"detected {self.detected}"] if self.detected else []
+        return "; ".join([*parts, *self.remarks, *([] if self.coupling is None else [f"coupling {self.coupling:.3g}"])])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.image, dtype, copy=copy or None)
 
 
 @declared
@@ -64,6 +83,16 @@ def restore(
     method: Annotated[
         str, Option("Method", "Learned is the best. Choose mpm or mean-filter for the paper's.", choices=METHODS)
     ] = "learned",
+    levels: Annotated[
+        Any, Option("Levels", "How many levels the halftone has, or the tone of each. By default found.", kind="levels")
+    ] = None,
+    palette: Annotated[
+        Any, Option("Palette", "The inks of a colour halftone. Give it where the pixels are indices.", kind="palette")
+    ] = None,
+    linear: Annotated[
+        bool | None,
+        Option("Dots mix as light", "Set it if the dots were made in linear light. By default, only a palette's are."),
+    ] = None,
     coupling: Annotated[
         float | None,
         Option("Smoothness (J)", "For mpm; by default estimated. Raise it for a smoother result.", least=0),
@@ -76,7 +105,9 @@ def restore(
         int, Option("Passes", "Passes of the mean filter. Raise it for a smoother result.", least=0, most=1000)
     ] = 1,
     eye: Eye = "inoue",
-    detect: Annotated[bool, Option("Find the mask", "Look for a mask in the dots. Unset it if one misleads.")] = True,
+    detect: Annotated[
+        bool, Option("Inspect the dots", "Look for a mask and an enlargement. Unset it if one misleads.", group=EXPERT)
+    ] = True,
     seed: Seed = 0,
     workers: Workers = None,
     progress: Report | None = None,
@@ -84,18 +115,28 @@ def restore(
     channel_axis: Axis = "auto",
     per_channel: PerChannel = False,
 ) -> Restored:
-    """Recover gray from two-level dots. Fine detail in the result is inferred, not measured.
+    """Recover the picture from a digital halftone. Fine detail in the result is inferred, not measured.
 
     Parameters
     ----------
     halftone : array_like
-        Dots in any storage, a JPEG's included. A dask or zarr array gives a lazy result.
+        Dots of any two values or colours, a JPEG's included; or a halftone of more levels, or of a palette. It may
+        have been enlarged. A dask or zarr array gives a lazy result. For a scan of print, use ``descreen``.
     mask : str or array, optional
         The mask that made the dots, as for ``dither``. With it, dithering the result gives back the halftone.
     method : {"learned", "mpm", "mean-filter"}
         "learned" is the posterior mean under a prior learned from pictures. "mpm" is the paper's: the posterior mean
         under ``exp(-J sum (s_i - s_j)**2)``, rounded to a level (section IV); it needs a mask. "mean-filter" is the
         recognized image after passes of the 3x3 mean (section V).
+    levels : int or sequence of float, optional
+        As for ``dither``. Integers below their number are indices, and other values are the tones themselves. By
+        default, those of a ``Picture`` or an ``Annealed``, or else the values that the halftone holds.
+    palette : optional
+        Anything that ``palette`` takes, for a halftone of its indices or of its colours. The result is in the colours
+        as they are seen. By default that of a ``Picture`` or an ``Annealed``.
+    linear : bool, optional
+        Whether the dots average as light, and not as their sRGB values. This package's palette halftones do, and so
+        do dots made with ``linear``; Pillow's and ImageMagick's do not. By default True with a palette, else False.
     coupling : float, optional
         J, for "mpm". By default it is estimated from the dots, on the middle plane of a stack.
     gray_levels : int
@@ -105,7 +146,7 @@ def restore(
     passes, eye
         For "mean-filter": the number of passes, and the eye as for ``anneal``.
     detect : bool
-        Without a mask, look for one of ``threshold_mask``'s in the dots.
+        Look for an enlargement and, without a mask, for any periodic one.
     seed, workers, progress
         As for ``anneal``. "learned" uses the threads of NumPy's BLAS.
     invert, channel_axis, per_channel
@@ -117,106 +158,80 @@ def restore(
     >>> round(float(result.image.mean()), 1)
     0.5
     """
-    plan = Method(
-        name=method,
-        coupling=coupling,
-        gray_levels=gray_levels,
-        sweeps=sweeps,
-        passes=passes,
-        eye=as_eye(eye),
-        seed=seed,
-    )
-    workers = worker_count(workers)
-    stack = Stack(halftone, "halftone", invert=invert, channel_axis=channel_axis, per_channel=per_channel)
+    kernel, workers, report = as_eye(eye), worker_count(workers), progress or silent
+    source, assumed = _as_halftone(halftone, levels, palette, linear, Layout(invert, channel_axis, per_channel))
+    stack, plan = source.stack, Method(method, coupling, gray_levels, sweeps, passes, kernel, seed, source.inks, detect)
+    if method == "mpm" and not source.inks.are_two:
+        raise ValueError("method='mpm' takes two levels, not more levels or a palette: use method='learned'.")
     if not stack.is_lazy:
         stack.check_memory(8, plan.working_bytes)
     mask = as_mask(mask, gray_levels) if isinstance(mask, str) else mask
     masks = None if mask is None else plane_masks(mask, stack, gray_levels)
-    if stack.values.dtype != bool:
-        stack.options["in_range"] = dots_range(stack.values)
-    report = progress or silent
     report(Progress(0.0, "inspecting the dots"))
-    middle, detected = tuple(count // 2 for count in stack.planes), None
-    window, sample = _busiest_window(stack, middle)
-    check_is_halftone(sample)
-    if masks is not None:
-        check_mask_fits(sample >= 0.5, _thresholds(masks[middle], window, sample.shape), masks.shape[-2:])
-    elif (
-        detect and method != "mean-filter" and (found := detect_mask(sample >= 0.5, (window[0].start, window[1].start)))
-    ):
-        mask, detected = found
-        masks = stack.as_planes(mask, "mask")
-    if method == "mpm" and masks is None:
-        raise ValueError(
-            "method='mpm' needs the threshold mask, and none was given or detected. Pass mask, or use "
-            "method='learned', which needs none."
-        )
+    survey = survey_of(source, masks, plan)
+    pattern, remarks = survey.pattern, [assumed] if assumed else []
+    remarks += [UNKNOWN] * bool(pattern.sigma) + [SCAN] * pattern.may_be_scan
     with Team(workers) as team:
+        if method == "mpm" and masks is None and pattern.mask is None:
+            raise ValueError(NO_MASK)
         if method == "mpm" and coupling is None:
-            plan = _with_coupling(plan, stack, middle, masks, team, part_of(report, 0, 4))
+            plan = replace(plan, coupling=_coupling(source, masks, survey, plan, team, part_of(report, 0, 4)))
             report = part_of(report, 1, 4, length=3)
-        results = _restore_lazily(stack, masks, plan) if stack.is_lazy else _restore(stack, masks, plan, team, report)
+        if stack.is_lazy:
+            results = restore_lazily(source, masks, survey, plan)
+        else:
+            results, found = restore_planes(source, masks, survey, plan, team, report)
+            remarks += found
+    if SCAN in remarks:
+        warn(f"This may be no digital halftone: {SCAN}.")
     image, *std = map(stack.as_given, results)
-    return Restored(image, std[0] if std else None, mask, detected, plan.coupling if method == "mpm" else None)
+    return Restored(
+        image,
+        std[0] if std else None,
+        pattern.mask if mask is None and isinstance(pattern.mask, np.ndarray) else mask,
+        pattern.name,
+        plan.coupling if method == "mpm" else None,
+        survey.grid and survey.grid.factors,
+        _last_as_negative(stack.channel_axis, image.ndim) if stack.per_channel else None,
+        tuple(dict.fromkeys(remarks)),
+    )
 
 
-def _busiest_window(stack: Stack, index: tuple[int, ...]) -> tuple[tuple[slice, ...], np.ndarray]:
-    """Return a window with dots in it, and its tone. A lazy array is read further only if its middle is blank."""
-    best: tuple[float, tuple[slice, ...], np.ndarray] | None = None
-    for place in ((2, 2), (1, 1), (3, 3), (1, 3), (3, 1), (0, 0), (4, 4), (0, 4), (4, 0)):
-        starts = [max(0, length - SAMPLE_SIDE) * at // 4 for length, at in zip(stack.plane_shape, place, strict=True)]
-        window = tuple(slice(start, start + SAMPLE_SIDE) for start in starts)
-        tone = np.nan_to_num(stack.tone(index, window))
-        activity = float(np.abs(np.diff(tone.ravel(), prepend=0)).mean())
-        if best is None or activity > best[0]:
-            best = activity, window, tone
-        if activity > 0.15 or tone.shape == stack.plane_shape:
-            break
-    assert best is not None
-    return best[1:]
+def _as_halftone(
+    halftone: Any, levels: Any, palette: Any, linear: bool | None, layout: Layout
+) -> tuple[Halftone, str | None]:
+    """Return the halftone, and what was assumed of its values."""
+    if levels is not None and palette is not None:
+        raise ValueError("levels and palette do not combine: a palette's inks are its levels. Leave one out.")
+    if result_kind(halftone):
+        if levels is None and palette is None:
+            levels, palette = getattr(halftone, "levels", None), getattr(halftone, "palette", None)
+        if isinstance(layout.channel_axis, str):
+            layout = layout._replace(channel_axis=getattr(halftone, "channel_axis", layout.channel_axis))
+    if not is_lazy(data := as_array(halftone, "halftone")):
+        check_fits(LEAST_BYTES * data.size, data.shape)  # before the pass that counts the inks
+    if palette is not None:
+        return with_palette(halftone, as_palette(palette), layout, linear is not False), None
+    if levels is not None and (levels := checked_levels(levels)) != 2:
+        return with_levels(halftone, np.array(level_tones(levels)), layout, bool(linear)), None
+    return found_inks(halftone, layout, bool(linear))
 
 
-def _thresholds(mask: Any, window: tuple[slice, ...], shape: tuple[int, ...]) -> np.ndarray:
-    if isinstance(mask, np.ndarray):
-        return tiled(mask, shape, (window[0].start, window[1].start))
-    return np.asarray(mask[window])
+def _last_as_negative(axis: int | None, count: int) -> int | None:
+    return -1 if axis == count - 1 else axis
 
 
-def _with_coupling(
-    plan: Method, stack: Stack, index: tuple[int, ...], masks: Any, team: Team, report: Report
-) -> Method:
+def _coupling(source: Halftone, masks: Any, survey: Survey, plan: Method, team: Team, report: Report) -> float:
     from ..core.restore.mpm import estimate_coupling
 
-    side = LAZY_ESTIMATE_SIDE if stack.is_lazy else max(stack.plane_shape)
-    window = tuple(slice(max(0, (length - side) // 2), (length + side) // 2) for length in stack.plane_shape)
-    dots = stack.tone(index, window) >= 0.5
-    thresholds = _thresholds(masks[index], window, dots.shape)
-    return replace(plan, coupling=estimate_coupling(dots, thresholds, plan.gray_levels, plan.seed, team, report))
-
-
-def _restore(stack: Stack, masks: Any, plan: Method, team: Team, progress: Report) -> list[np.ndarray]:
-    results = [np.empty(stack.shape, np.float32) for _ in range(plan.outputs)] if stack.planes else []
-    for index, report in stack.each_plane(progress):
-        planes = plan.run(stack.dots(index), None if masks is None else masks[index], team, report)
-        if not stack.planes:
-            return list(planes)
-        for result, plane in zip(results, planes, strict=True):
-            result[index] = plane
-    return results
-
-
-def _restore_lazily(stack: Stack, masks: Any, plan: Method) -> list[Any]:
-    from ..arrays.graphs import Graph
-    from ..arrays.windows import Pieces, bounded_chunks, lazy_thresholds, widened
-
-    dots = stack.lazy_tone(partial(bounded_chunks, least=min(plan.reach, 128))) >= 0.5
-    inputs = [dots] if masks is None else [dots, lazy_thresholds(masks, dots)]
-    graph = Graph(dots, vars(plan), inputs)
-    rows, columns = (widened(spans, plan.reach, spans[-1][1], plan.grid) for spans in Pieces.of(dots)[1:])
-    pieces = graph.add("restore", rows, columns, partial(_restore_window, plan), *map(graph.source, inputs))
-    return [graph.array(f"restored-{field}", np.float32, pieces, field) for field in range(plan.outputs)]
-
-
-def _restore_window(plan: Method, _: Any, dots: np.ndarray, thresholds: np.ndarray | None = None) -> tuple:
-    with Team(1) as team:
-        return plan.run(dots, thresholds, team, silent)
+    shape = source.stack.plane_shape
+    side = LAZY_ESTIMATE_SIDE if source.stack.is_lazy else max(shape)
+    window = tuple(slice(max(0, (length - side) // 2), (length + side) // 2) for length in shape)
+    if survey.grid is None:
+        dots, origin = source.values(source.middle, window), (window[0].start, window[1].start)
+    else:
+        dots, origin = cells_about(source, survey.grid, window)
+    thresholds = survey.pattern.thresholds(dots.shape, origin)
+    if thresholds is None:
+        thresholds = thresholds_at(plane_mask(masks, source.middle), origin, dots.shape)
+    return estimate_coupling(dots, thresholds, plan.gray_levels, plan.seed, team, report)

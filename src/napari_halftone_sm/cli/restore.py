@@ -3,13 +3,14 @@
 from typing import Any
 
 from ..api.declarations import options_of
+from ..api.palette import palette
 from ..api.restore import restore
 from ..core import checks
 from ..core.progress import Report
 from ..files.picture import Picture
 from ..files.record import make_record, recorded_gray_levels
 from .batch import Job, Product, Result
-from .commands import Command, check_options, for_picture, kept_axis
+from .commands import Command, check_options, for_picture
 from .flags import also
 
 OPTIONS = options_of(restore) | also("std")
@@ -17,11 +18,13 @@ OPTIONS["gray_levels"] = OPTIONS["gray_levels"]._replace(default=None, is_option
 
 
 def restoring(options: dict[str, Any]) -> Job:
-    """Recover gray from dots. The mask and the number of gray levels are by default those that the file records."""
+    """Recover the picture from a digital halftone. The mask, levels and palette are by default the file's own."""
     roles = ["image", *(checks.one_of("--also", role, ["std"]) for role in options.pop("also") or ())]
     if "std" in roles and options["method"] == "mean-filter":
         raise ValueError("The mean filter gives no std: leave out --also, or choose another method.")
     workers = options.pop("workers")
+    if options["palette"] is not None:
+        options["palette"] = palette(options["palette"])
     check_options(restore, options | {"mask": None, "gray_levels": options["gray_levels"] or 256})
 
     def make(picture: Picture, report: Report) -> Product:
@@ -29,9 +32,9 @@ def restoring(options: dict[str, Any]) -> Job:
             "mask": picture.mask if options["mask"] is None else options["mask"],
             "gray_levels": options["gray_levels"] or recorded_gray_levels(picture.record),
         }
-        result = restore(picture.data, **for_picture(used, picture), workers=workers, progress=report)
-        axis = kept_axis(options, picture)
-        results = [Result(getattr(result, role), make_record("restore", role, used), axis) for role in roles]
+        result = restore(picture, **for_picture(used, picture), workers=workers, progress=report)
+        records = {role: make_record("restore", role, used) for role in roles}
+        results = [Result(getattr(result, role), records[role], result.channel_axis) for role in roles]
         return Product(results, result.findings)
 
     return Job(make, roles)

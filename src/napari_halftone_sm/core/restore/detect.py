@@ -38,14 +38,13 @@ def detect_mask(dots: np.ndarray, origin: tuple[int, int] = (0, 0)) -> tuple[np.
     """Return the mask and a description, or None. ``dots`` is the part of a halftone that starts at ``origin``."""
     if agreement(dots, dots)[1] < LEAST_PAIRS:
         return None
-    blur = ndimage.gaussian_filter(dots.astype(np.float32), TONE_SIGMA)
-    texture = dots - blur
+    texture = dots - ndimage.gaussian_filter(dots.astype(np.float32), TONE_SIGMA)
     searches = (_find_bayer, _find_blue_noise, _find_screen, _find_other_blue_noise)
     candidates = [found for search in searches if (found := search(dots, texture))]
     if not candidates:
         return None
     found = _best(dots, candidates)
-    if _is_too_even(dots, blur, found):
+    if is_too_even(dots, found.mask):
         return None
     offset = tuple(int(at - start) % len(found.mask) for at, start in zip(found.offset, origin, strict=True))
     return np.roll(found.mask, origin, (0, 1)), f"{found.name}, offset {offset}"
@@ -55,9 +54,9 @@ def _find_bayer(dots: np.ndarray, texture: np.ndarray) -> Found | None:
     if not _agrees(dots, _aligned(texture, threshold_mask("bayer", 2), "")):
         return None
     usual = [_aligned(texture, _bayer(MASK_SIZES["bayer"], pose), "") for pose in range(POSES)]
-    misfits = [_misfits(dots, found.mask) for found in usual]
-    pose = int(np.argmin(np.sum(misfits, axis=1)))
-    pose = pose if _is_clearly_less(misfits[pose], misfits[0]) else 0
+    counts = [misfits(dots, found.mask) for found in usual]
+    pose = int(np.argmin(np.sum(counts, axis=1)))
+    pose = pose if _is_clearly_less(counts[pose], counts[0]) else 0
     found = Found(_bayer(1, pose), "", (0, 0))
     while len(found.mask) < LARGEST_BAYER and (doubled := _doubled_bayer(dots, found, pose)):
         found = doubled
@@ -81,7 +80,7 @@ def _doubled_bayer(dots: np.ndarray, found: Found, pose: int) -> Found | None:
     shifts = [(found.offset[0] + down, found.offset[1] + across) for down in (0, half) for across in (0, half)]
     best = _best(dots, [unshifted.shifted(shift) for shift in shifts])
     reversed_mask = 2 * np.tile(found.mask, (2, 2)) - best.mask
-    forward, reverse = (_misfits(dots, mask, max(8, 2 * half)) for mask in (best.mask, reversed_mask))
+    forward, reverse = (misfits(dots, mask, max(8, 2 * half)) for mask in (best.mask, reversed_mask))
     is_undecided = half < MASK_SIZES["bayer"] and np.array_equal(forward, reverse)
     return best if is_undecided or _is_clearly_less(forward, reverse) else None
 
@@ -137,7 +136,7 @@ def _fit_screen(dots: np.ndarray, texture: np.ndarray, along: float, up: float) 
 
 
 def _best(dots: np.ndarray, candidates: list[Found]) -> Found:
-    return min(candidates, key=lambda found: _misfits(dots, found.mask).sum())
+    return min(candidates, key=lambda found: misfits(dots, found.mask).sum())
 
 
 def _is_clearly_less(first: np.ndarray, second: np.ndarray) -> bool:
@@ -167,23 +166,24 @@ def _is_as_good_as_any(dots: np.ndarray, found: Found) -> bool:
     if dots.size < LEAST_TILES * size**2:
         return True
     suggested = 1 - _folded(dots.astype(np.float32), size) / np.maximum(_folded(np.ones(dots.shape), size), 1)
-    return bool(_misfits(dots, found.mask).sum() <= MOST_EXCESS_MISFIT * _misfits(dots, suggested).sum())
+    return bool(misfits(dots, found.mask).sum() <= MOST_EXCESS_MISFIT * misfits(dots, suggested).sum())
 
 
-def _is_too_even(dots: np.ndarray, blur: np.ndarray, found: Found) -> bool:
+def is_too_even(dots: np.ndarray, mask: np.ndarray) -> bool:
     """Tell a mask from the lattices that diffusion makes of some flat grays.
 
     Under a mask, each dot that defies the one best gray changes the tone around it. Diffusion makes up for it nearby.
     Sparse dots say too little for that test, and annealing starts them from the blue-noise mask: they must all fit.
     """
+    blur = ndimage.gaussian_filter(dots.astype(np.float32), TONE_SIGMA)
     inner = tuple(slice(margin := min(2 * TONE_SIGMA, length // 4), length - margin) for length in dots.shape)
-    defiant = np.expm1(_misfits(dots, found.mask, max(dots.shape)).item()) / dots.size
+    defiant = np.expm1(misfits(dots, mask, max(dots.shape)).item()) / dots.size
     if np.minimum(blur, 1 - blur)[inner].max() < SPARSE_TONE:
         return bool(defiant > 0)
     return bool(blur[inner].var() < 0.5 * defiant / (4 * np.pi * TONE_SIGMA**2))
 
 
-def _misfits(dots: np.ndarray, mask: np.ndarray, block: int = BLOCK) -> np.ndarray:
+def misfits(dots: np.ndarray, mask: np.ndarray, block: int = BLOCK) -> np.ndarray:
     """Count, in each block, the dots that no one gray explains. The logarithm lets the smooth blocks decide."""
     height, width = (min(block, length) for length in dots.shape)
     whole = dots[: len(dots) // height * height, : dots.shape[1] // width * width]

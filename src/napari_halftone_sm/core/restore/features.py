@@ -6,12 +6,14 @@ Each function returns the input channels, along the last axis, and the estimate 
 import numpy as np
 from scipy import ndimage
 
+from ..colour.lab import encode_srgb
+from ..tone import decode_srgb
+
 BLUR_SIGMA = 1.4
 BLUR_REACH = 5
 # (sigma, softness of the threshold), coarse to fine. The first blur hides a screen of up to about 20 pixels.
 REFINEMENTS = ((5.0, 0.1), (3.2, 0.1), (2.0, 0.12), (1.4, 0.16))
 COARSEST_SIGMA = 8.0
-REFINING_REACH = 56
 EVEN_STEP = 0.12  # levels this far apart are as good an estimate as their blur
 # Columns: the mean of R, G and B, and two colour differences. Gray has only the first.
 TO_OPPONENTS = np.array([[1 / 3, 1 / 2, 1 / 4], [1 / 3, 0, -1 / 2], [1 / 3, -1 / 2, 1 / 4]], np.float32)
@@ -56,8 +58,10 @@ def ink_features(
 
     For black and white, the first two channels are those of ``dot_features``.
     """
-    mixed = ndimage.gaussian_filter(to_light(values) if linear else values, BLUR_SIGMA, radius=BLUR_REACH, axes=(0, 1))
-    blur = (from_light(mixed) if linear else mixed) @ TO_OPPONENTS
+    mixed = ndimage.gaussian_filter(
+        decode_srgb(values) if linear else values, BLUR_SIGMA, radius=BLUR_REACH, axes=(0, 1)
+    )
+    blur = (encode_srgb(mixed) if linear else mixed) @ TO_OPPONENTS
     detail = values @ TO_OPPONENTS - blur
     seen, level = 2 * detail / ink_scale(step), blur[..., 0]
     planes = [
@@ -82,11 +86,3 @@ def ink_step(inks: np.ndarray) -> float:
     """Return the mean distance from an ink to the next, in the channel where they differ most."""
     distances = np.abs(inks[:, None] - inks).max(axis=-1)
     return float(np.clip(np.where(distances > 0, distances, 1).min(axis=1).mean(), LEAST_STEP, 1))
-
-
-def to_light(values: np.ndarray) -> np.ndarray:
-    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
-
-
-def from_light(light: np.ndarray) -> np.ndarray:
-    return np.where(light <= 0.0031308, 12.92 * light, 1.055 * np.maximum(light, 0) ** (1 / 2.4) - 0.055)

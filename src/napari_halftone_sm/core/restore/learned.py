@@ -1,51 +1,53 @@
 """The posterior mean and spread under the learned prior, in tiles."""
 
 import itertools
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..masks import tiled
 from ..parallel import spans
 from ..progress import Progress, Report
-from .bounds import held_to_flats, tone_bounds
-from .features import dot_features
-from .network import GRID, REACH, run_network, shipped_weights
-from .origin import is_floyd_steinberg
+from .inks import Inks
+from .many_levels import held_to_levels, restore_inks
+from .network import REACH
+from .parts import Page
+from .pattern import Pattern
+from .solids import SOLID_SPREAD, blended
 
 TILE = 768
-SPREAD_WIDENING = 1.2  # on held-out pictures, two of the networks' own spreads cover 92% of truths, not 95%
+
+Planes = tuple[np.ndarray, np.ndarray, np.ndarray]  # the image, its spread, and which pixels are solid
 
 
-def restore_learned(
-    dots: np.ndarray, mask: np.ndarray | None, gray_levels: int, report: Report, tile: int = TILE
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the image and its standard deviation. Tiles overlap by the network's whole reach, so none shows."""
-    image, std = np.empty(dots.shape, np.float32), np.empty(dots.shape, np.float32)
-    tiles = list(itertools.product(*(spans(length, tile) for length in dots.shape)))
-    for number, kept in enumerate(tiles):
-        report(Progress(number / len(tiles), "restoring"))
-        rows, columns = (slice(max(0, part.start - REACH), part.stop + REACH) for part in kept)
-        window = dots[rows, columns]
-        thresholds = None if mask is None else tiled(mask, window.shape, (rows.start, columns.start))
-        inner = tuple(slice(k.start - w.start, k.stop - w.start) for k, w in zip(kept, (rows, columns), strict=True))
-        image[kept], std[kept] = (result[inner] for result in _restore_window(window, thresholds, gray_levels))
-    return image, std
+@dataclass
+class Learned:
+    """Restores planes or chunks. ``remarks`` gathers what it finds in them beyond the pattern that it is told."""
 
+    inks: Inks
+    gray_levels: int = 256
+    detect: bool = True
+    remarks: dict[str, None] = field(default_factory=dict)
 
-def _restore_window(dots: np.ndarray, thresholds: np.ndarray | None, gray_levels: int) -> tuple[np.ndarray, np.ndarray]:
-    padding = [(0, -length % GRID) for length in dots.shape]
-    lowest, highest = np.zeros(dots.shape, np.float32), np.ones(dots.shape, np.float32)
-    if thresholds is None:
-        network = "floyd-steinberg" if is_floyd_steinberg(dots) else "general"
-    else:
-        network = "masked"
-        lightest_black, darkest_white = tone_bounds(thresholds, gray_levels)
-        lowest, highest = np.where(dots, darkest_white, lowest), np.where(dots, highest, lightest_black)
-        thresholds = np.pad((lightest_black + darkest_white) / 2, padding, "reflect")
-    channels, blur = dot_features(np.pad(dots, padding, "reflect"), thresholds)
-    correction, spread = run_network(channels, shipped_weights(network))
-    unpadded = tuple(map(slice, dots.shape))
-    image = (blur + correction)[unpadded]
-    if thresholds is not None:
-        image = held_to_flats(image, lowest, highest)
-    return np.clip(image, lowest, highest), SPREAD_WIDENING * spread[unpadded]
+    def restore(self, values: np.ndarray, pattern: Pattern, report: Report, tile: int = TILE) -> Planes:
+        """Tiles overlap by the networks' whole reach, so none shows."""
+        image, spread = np.empty(values.shape, np.float32), np.empty(values.shape, np.float32)
+        planes = image, spread, np.empty(values.shape[:2], bool)
+        tiles = list(itertools.product(*(spans(length, tile) for length in values.shape[:2])))
+        for number, kept in enumerate(tiles):
+            report(Progress(number / len(tiles), "restoring"))
+            box = tuple(slice(max(0, part.start - REACH), part.stop + REACH) for part in kept)
+            thresholds = pattern.thresholds(values[box].shape[:2], (box[0].start, box[1].start))
+            inner = tuple(slice(k.start - b.start, k.stop - b.start) for k, b in zip(kept, box, strict=True))
+            for plane, result in zip(planes, self._window(values[box], pattern, thresholds), strict=True):
+                plane[kept] = result[inner]
+        return planes
+
+    def _window(self, values: np.ndarray, pattern: Pattern, thresholds: np.ndarray | None) -> Planes:
+        if values.dtype == bool:
+            page = Page(values, self.gray_levels, self.detect, self.remarks)
+            (image, spread), solid = page.restore(pattern, thresholds), page.solid
+        else:
+            image, spread, solid = restore_inks(values, self.inks, thresholds)
+            if pattern.is_given and thresholds is not None and not self.inks.in_colour:
+                image = held_to_levels(image, values, self.inks, thresholds, self.gray_levels)
+        return blended(image, values, solid), blended(spread, np.maximum(spread / 2, SOLID_SPREAD), solid), solid == 1

@@ -25,9 +25,12 @@ def shipped_weights(name: str, package: str = __package__) -> Weights:
 
 
 def run_layers(channels: np.ndarray, weights: Weights) -> np.ndarray:
-    """Return the unscaled outputs. Arrays are [row, column, channel], with sides that are multiples of ``GRID``."""
+    """Return the unscaled outputs. Arrays are [row, column, channel]."""
+    height, width, _ = channels.shape
+    if height % GRID or width % GRID:
+        channels = np.pad(channels, [(0, -height % GRID), (0, -width % GRID), (0, 0)], "reflect")
     values = _level(_convolve(_unshuffle(channels), weights, "head"), weights, 0)
-    return _shuffle(_convolve(values, weights, "tail"))
+    return _shuffle(_convolve(values, weights, "tail"))[:height, :width]
 
 
 def run_network(channels: np.ndarray, weights: Weights) -> tuple[np.ndarray, np.ndarray]:

@@ -8,8 +8,10 @@ from scipy import ndimage
 import napari_halftone_sm as ht
 from napari_halftone_sm.core.progress import silent
 from napari_halftone_sm.core.restore import network
-from napari_halftone_sm.core.restore.learned import restore_learned
-from napari_halftone_sm.core.restore.origin import count_patterns, is_floyd_steinberg
+from napari_halftone_sm.core.restore.inks import BLACK_AND_WHITE, Inks
+from napari_halftone_sm.core.restore.learned import Learned
+from napari_halftone_sm.core.restore.origin import count_patterns, origin_of
+from napari_halftone_sm.core.restore.pattern import Pattern
 
 MAKERS = {
     "pillow": lambda image: np.array(Image.fromarray(image).convert("1")),
@@ -126,13 +128,17 @@ def test_floyd_steinberg_is_told_from_other_methods(camera):
     halftones["serpentine"] = ht.diffuse(image, serpentine=True)
     halftones["draft"] = ht.anneal(image, quality="draft").halftone
     halftones["turned"] = np.rot90(halftones["pillow"])
-    assert [kind for kind, dots in halftones.items() if is_floyd_steinberg(dots)] == ["pillow", "serpentine"]
+    origins = {kind: origin_of(dots) for kind, dots in halftones.items()}
+    assert [kind for kind in origins if origins[kind] == "floyd-steinberg"] == ["pillow", "serpentine"]
+    assert "strange" not in [origins[kind] for kind in ("jarvis", "perceptual", "draft", "turned")]
+    assert origin_of(ht.diffuse(image, [[0, 0, 3], [0, 3, 2]], serpentine=False)) == "strange"
 
 
 def test_tiles_leave_no_trace(camera):
     mask = ht.threshold_mask("blue-noise")
     dots = ht.dither(camera[:301, :275], mask)
-    np.testing.assert_allclose(*(restore_learned(dots, mask, 256, silent, tile) for tile in (104, 512)), atol=2e-5)
+    learned, pattern = Learned(Inks(BLACK_AND_WHITE)), Pattern(mask, is_exact=True, is_dispersed=True)
+    np.testing.assert_allclose(*(learned.restore(dots, pattern, silent, tile)[:2] for tile in (104, 512)), atol=2e-5)
 
 
 @pytest.mark.parametrize(
@@ -207,7 +213,7 @@ def test_every_way_of_storing_dots_gives_the_same_picture(photo):
 def test_continuous_tone_and_a_wrong_mask_name_their_cause(photo):
     from skimage import data
 
-    for image in (photo, data.hubble_deep_field(), np.full((20, 20), 128, np.uint8), ht.diffuse(photo, levels=4)):
+    for image in (photo, data.hubble_deep_field(), np.full((20, 20), 128, np.uint8)):
         with pytest.raises(ValueError, match="continuous-tone"):
             ht.restore(image)
     with pytest.raises(ValueError, match="does not fit"):

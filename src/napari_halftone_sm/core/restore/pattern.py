@@ -1,0 +1,103 @@
+"""What made a halftone's dots, as far as they tell: a known mask, an estimated one, a printed screen, or nothing."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ..masks import tiled
+from .detect import detect_mask, is_too_even, misfits
+from .fit import LEAST_PAIRS, agreement
+from .periodic import Estimate, estimate_mask
+from .waves import Screen
+
+SAMPLE_SIDE = 512
+MOST_DIGITAL_DEFIANCE = 0.016  # for each pixel of the period, since more of a picture's edges cut wide dots
+MOST_DIGITAL_CELLS = 12
+LEAST_SCREEN_SHARE = 0.15
+SCAN_SIGMA = 0.45  # periods
+LEAST_SCAN_PERIOD = 2.2
+LEAST_BAYER_SHARE = 0.9
+MOST_WAVE_SHARE = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """With no field set, the dots follow no mask: they were diffused or annealed, or are of no known kind."""
+
+    mask: np.ndarray | Screen | None = None  # a tile lies at the top left of the plane
+    name: str | None = None
+    is_given: bool = False
+    is_exact: bool = False  # so that each dot bounds the gray beneath
+    is_dispersed: bool = False  # Bayer's or blue noise, which have a network of their own
+    sigma: float | None = None  # of the blur that stands in where the dots are unknown
+    may_be_scan: bool = False
+
+    def thresholds(self, shape: tuple[int, ...], origin: tuple[int, int] = (0, 0)) -> np.ndarray | None:
+        if isinstance(self.mask, Screen):
+            return self.mask.over(shape, origin)
+        return None if self.mask is None else tiled(self.mask, shape, origin)
+
+    def seen_from(self, origin: tuple[int, int]) -> "Pattern":
+        """Return the pattern of the window whose top left pixel is ``origin``."""
+        if isinstance(self.mask, Screen):
+            return replace(self, mask=self.mask._replace(origin=tuple(np.subtract(self.mask.origin, origin))))
+        if self.mask is None or origin == (0, 0):
+            return self
+        return replace(self, mask=np.roll(self.mask, np.negative(origin), (0, 1)))
+
+
+def given_pattern(thresholds: np.ndarray) -> Pattern:
+    """Judge a sample of a user's mask. The mask itself comes with each plane."""
+    centred = thresholds - thresholds.mean(dtype=np.float32)
+    power = np.abs(fft.fft2(centred[: len(centred) // 2 * 2 or None, : centred.shape[1] // 2 * 2 or None])) ** 2
+    power = power / max(power.sum(), 1e-12)
+    middle = tuple(length // 2 for length in power.shape)
+    is_bayer = power[np.ix_([0, middle[0]], [0, middle[1]])].sum() > LEAST_BAYER_SHARE and power[middle] > 0.5
+    smoothness = sum(np.sum(power * np.cos(2 * np.pi * f)) for f in np.ix_(*map(fft.fftfreq, power.shape)))
+    is_noise = smoothness < 0 and _wave_share(thresholds) < MOST_WAVE_SHARE
+    return Pattern(is_given=True, is_exact=True, is_dispersed=bool(is_bayer or is_noise))
+
+
+def find_pattern(dots: np.ndarray, origin: tuple[int, int] = (0, 0), used: np.ndarray | None = None) -> Pattern:
+    """Look for a mask in the ``used`` pixels of the part of a halftone that starts at ``origin``."""
+    used = np.ones(dots.shape, bool) if used is None else used
+    if agreement(dots & used, dots & used)[1] < LEAST_PAIRS:
+        return Pattern()
+    named = Pattern()
+    if found := detect_mask(dots | ~used, origin):
+        named = Pattern(*found, is_exact=True, is_dispersed=not found[1].startswith("clustered"))
+        if named.is_dispersed and len(found[0]) > 2:
+            return named
+    estimate = estimate_mask(dots, used)
+    if estimate is None or is_too_even(dots, estimate.crossed):
+        return named
+    thresholds = named.thresholds(dots.shape, origin)
+    if thresholds is not None and misfits(dots, thresholds).sum() <= misfits(dots, estimate.crossed).sum():
+        return named
+    return _estimated(estimate).seen_from((-origin[0], -origin[1]))
+
+
+def _estimated(estimate: Estimate) -> Pattern:
+    """A clean scan and a digital screen at any angle look alike. Only a ragged one is surely a scan."""
+    mask, period = estimate.mask, estimate.period
+    is_printable = period > LEAST_SCAN_PERIOD and _wave_share(estimate.crossed) > LEAST_SCREEN_SHARE
+    if isinstance(mask, Screen):
+        name, may_be_scan = mask.name, is_printable
+    else:
+        name = f"a mask of {mask.shape[0]}x{mask.shape[1]}"
+        may_be_scan = is_printable and len(np.unique(mask)) > MOST_DIGITAL_CELLS * period**2
+    if may_be_scan and 1 - estimate.agreement > MOST_DIGITAL_DEFIANCE * period:
+        return scan_pattern(period)
+    is_tile = not isinstance(mask, Screen)
+    return Pattern(mask, f"{name}, estimated from the dots", is_exact=is_tile, may_be_scan=may_be_scan)
+
+
+def scan_pattern(period: float) -> Pattern:
+    return Pattern(name=f"a printed screen of period {period:.2f}", sigma=SCAN_SIGMA * period, may_be_scan=True)
+
+
+def _wave_share(thresholds: np.ndarray) -> float:
+    """Return the share of the thresholds' variance that their strongest wave holds."""
+    power = np.abs(fft.fft2(thresholds - thresholds.mean(dtype=np.float32))) ** 2
+    return float(2 * 9 * ndimage.uniform_filter(power, 3).max() / max(power.sum(), 1e-12))

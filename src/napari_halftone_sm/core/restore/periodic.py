@@ -1,0 +1,125 @@
+"""Estimating any periodic mask from the dots. Candidates are fitted to half of the dots and judged on the rest."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from .fit import agreement
+from .folding import Evidence, fitting_blocks
+from .waves import Screen, best_waves, phase_bins, spectral_peaks, tuned_waves
+
+TEXTURE_SIGMA = 6
+LARGEST_PERIOD = 256
+LEAST_REPEATS = 12
+LEAST_LIKENESS = 0.12
+PERIODS_TRIED = 3
+LEAST_FITTING_SHARE = 0.3
+LARGEST_PARTIAL_TILE = 1024
+LEAST_AGREEMENT = 0.88
+CLEARLY_BETTER = 0.985
+TILE_PREFERENCE = 0.93
+SAME_WITHIN_NOISE = 1.5
+
+
+class Estimate(NamedTuple):
+    mask: np.ndarray | Screen
+    period: float  # of the strongest wave
+    agreement: float  # as ``fit.agreement``, within the blocks that follow the mask
+    crossed: np.ndarray  # each pixel's threshold as estimated without it
+
+
+def estimate_mask(dots: np.ndarray, used: np.ndarray) -> Estimate | None:
+    """Return the tile or screen that the dots follow, in all or in part of the ``used`` pixels, or None."""
+    texture = (dots - ndimage.gaussian_filter(dots.astype(np.float32), TEXTURE_SIGMA)) * used
+    if min(dots.shape) < 8 or not texture.any():
+        return None
+    peaks, periods = spectral_peaks(texture), [_periods(texture), _periods(texture.T)]
+    if not len(peaks) and not all(periods):
+        return None
+    period = 1 / float(np.hypot(*peaks[0])) if len(peaks) else 0.0
+    evidence = Evidence.of(dots, period, used)
+    shape, tile_error = _best_tile(evidence, periods)
+    waves, wave_error = best_waves(evidence, peaks) if len(peaks) else (peaks, 1.0)
+    is_tile = shape is not None and TILE_PREFERENCE * tile_error <= wave_error
+    if not is_tile and not len(waves):
+        return None
+    waves = waves if is_tile else tuned_waves(evidence, peaks, waves)
+    places, count = _tile_places(shape, dots.shape) if shape and is_tile else phase_bins(waves, dots.shape)
+    fitting, share = fitting_blocks(evidence, evidence.crossed(places, count))
+    # Diffusion along a curve or in blocks repeats here and there with a long period.
+    if share < (LEAST_FITTING_SHARE if count <= LARGEST_PARTIAL_TILE else 1 - LEAST_FITTING_SHARE):
+        return None
+    evidence = evidence._replace(used=used & fitting)
+    if shape and is_tile:
+        alike = _alike_places(evidence, places, shape)
+        places = alike.ravel()[places]
+    levels = evidence.refined(places, count)
+    mask = _smallest(levels[alike]) if is_tile else Screen(waves, levels)
+    crossed = evidence.crossed(places, count)
+    followed = agreement(dots, np.where(evidence.used, crossed, np.nan))[0]
+    is_convincing = followed >= LEAST_AGREEMENT or (share > 0.5 and not is_tile)  # a scan's screen is ragged
+    return Estimate(mask, period, followed, crossed) if is_convincing else None
+
+
+def _periods(texture: np.ndarray) -> list[int]:
+    """Return the likeliest numbers of rows after which the dots repeat."""
+    height = len(texture)
+    lags = np.arange(1, min(LARGEST_PERIOD, height // 2) + 1)
+    sums = fft.irfft(np.sum(np.abs(fft.rfft(texture, 2 * height, axis=0)) ** 2, axis=1))
+    likeness = np.concatenate([[1], sums[lags] / (height - lags) / (sums[0] / height)])
+    # A period's multiples are alike too, which is not so for a wide dot's own size or a near miss.
+    scores = np.array([likeness[lag::lag][:8].mean() for lag in lags])
+    periods: list[int] = []
+    for lag in lags[np.argsort(-scores, kind="stable")]:
+        if scores[lag - 1] >= max(LEAST_LIKENESS, scores.max() / 2) and all(lag % period for period in periods):
+            periods.append(int(lag))
+    return periods[:PERIODS_TRIED]
+
+
+def _best_tile(evidence: Evidence, periods: list[list[int]]) -> tuple[tuple[int, int] | None, float]:
+    """Start from the best of the periods, and enlarge the tile while that predicts the dots clearly better."""
+    errors: dict[tuple[int, int], float] = {}
+
+    def best_of(shapes: list[tuple[int, int]]) -> tuple[int, int] | None:
+        allowed = [(h, w) for h, w in shapes if 1 < h * w <= evidence.used.sum() / LEAST_REPEATS]
+        for shape in set(allowed) - errors.keys():
+            errors[shape] = evidence.error(evidence.crossed(*_tile_places(shape, evidence.dots.shape)))
+        return min(allowed, key=errors.__getitem__, default=None)
+
+    squares = [(period, period) for period in periods[0][:1] + periods[1][:1]]
+    best = best_of([*itertools.product(*periods), *squares])
+    while best:
+        factors = [(2, 2), (3, 3), (1, 2), (2, 1), (1, 3), (3, 1), (4, 4), (5, 5), (1, 5), (5, 1)]
+        larger = best_of([(best[0] * down, best[1] * across) for down, across in factors])
+        if larger is None or errors[larger] >= CLEARLY_BETTER * errors[best]:
+            return best, errors[best]
+        best = larger
+    return None, 1.0
+
+
+def _tile_places(tile: tuple[int, int], shape: tuple[int, ...]) -> tuple[np.ndarray, int]:
+    return (np.arange(shape[0]) % tile[0] * tile[1])[:, None] + np.arange(shape[1]) % tile[1], tile[0] * tile[1]
+
+
+def _alike_places(evidence: Evidence, places: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Give one number to the places of a tile that a shift maps onto each other, as the cells of a turned screen."""
+    numbers = np.arange(shape[0] * shape[1]).reshape(shape)
+    sums, counts = evidence.whiteness(places, numbers.size)
+    means = (sums / np.maximum(counts, 1)).reshape(shape)
+    overlap = fft.irfft2(np.abs(fft.rfft2(means)) ** 2, shape)
+    defiant = evidence.error(evidence.crossed(places, numbers.size))  # such dots are the noise of each mean
+    noise = SAME_WITHIN_NOISE * np.sum(defiant / np.maximum(counts, 1) * (sums != 0))
+    shifts = np.argwhere(overlap[0, 0] - overlap <= noise + 1e-9)
+    alike = np.min([np.roll(numbers, shift, (0, 1)) for shift in shifts], axis=0)
+    is_group = len(np.unique(alike)) * len(shifts) == numbers.size and len(shifts) < numbers.size
+    return alike if is_group else numbers
+
+
+def _smallest(tile: np.ndarray) -> np.ndarray:
+    height, width = (
+        next(n for n in range(1, side + 1) if np.array_equal(tile, np.roll(tile, n, axis)))
+        for axis, side in enumerate(tile.shape)
+    )
+    return tile[:height, :width]

@@ -1,0 +1,40 @@
+"""Text, line art and bare paper: pixels that are their own truth, and need no restoring."""
+
+import numpy as np
+from scipy import ndimage, special
+
+from .features import dot_features
+from .folding import pair_counts
+from .network import run_layers, shipped_weights
+
+# The probabilities between which a pixel passes from restored to kept as it is.
+DOUBTFUL, SURE = 0.7, 0.95
+NEARBY, BLANK_SIDE = 6, 9
+LEAST_OBEDIENCE, FEW_PAIRS = 5, 0.01
+SOLID_SPREAD = 0.004  # a gray nearer than this to black or white has next to no dots
+
+
+def find_solids(dots: np.ndarray) -> np.ndarray:
+    """Return how far each pixel is to be kept as it is, from 0 to 1."""
+    if dots.all() or not dots.any():
+        return np.ones(dots.shape, np.float32)
+    return solid_share(run_layers(dot_features(dots, None)[0], shipped_weights("solid"))[..., 0])
+
+
+def unless_screened(solid: np.ndarray, dots: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+    """The lines of a screen pass for line art, but only they follow the mask. Blank areas stay solid."""
+    if not solid.any():
+        return solid
+    right, wrong = (ndimage.gaussian_filter(counts, NEARBY, truncate=2.5) for counts in pair_counts(dots, thresholds))
+    is_blank = ndimage.minimum_filter(dots, BLANK_SIDE) == ndimage.maximum_filter(dots, BLANK_SIDE)
+    return solid * ((right <= LEAST_OBEDIENCE * wrong + FEW_PAIRS) | ndimage.maximum_filter(is_blank, BLANK_SIDE))
+
+
+def solid_share(logits: np.ndarray) -> np.ndarray:
+    return np.clip((special.expit(logits) - DOUBTFUL) / (SURE - DOUBTFUL), 0, 1)
+
+
+def blended(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """Pass from the first to the second. A share of 0 or 1 gives one of them exactly."""
+    share = share if share.ndim == first.ndim else share[..., None]
+    return (1 - share) * first + share * second

@@ -1,0 +1,37 @@
+"""One window of two-level dots under the learned prior."""
+
+import numpy as np
+
+from .bounds import held_to_flats, tone_bounds
+from .features import dot_features, screen_features
+from .inks import BLACK_AND_WHITE, Inks
+from .many_levels import restore_inks
+from .network import run_network, shipped_weights
+from .origin import origin_of
+from .pattern import Pattern
+
+# Two of a network's own spreads cover too few truths of held-out pictures. These factors bring them to about 95%.
+SPREAD_WIDENING = {"floyd-steinberg": 1.2, "general": 1.3, "masked": 1.2, "screened": 1.3}
+
+
+def restore_blind(dots: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if (network := origin_of(dots, solid < 1)) == "strange":  # the network for more levels has met the most methods
+        return restore_inks(dots.astype(np.float32), Inks(BLACK_AND_WHITE), None)[:2]
+    channels, blur = dot_features(dots, None)
+    correction, spread = run_network(channels, shipped_weights(network))
+    return np.clip(blur + correction, 0, 1), SPREAD_WIDENING[network] * spread
+
+
+def restore_masked(
+    dots: np.ndarray, thresholds: np.ndarray, pattern: Pattern, gray_levels: int
+) -> tuple[np.ndarray, np.ndarray]:
+    lightest_black, darkest_white = tone_bounds(thresholds, gray_levels)
+    features, network = (dot_features, "masked") if pattern.is_dispersed else (screen_features, "screened")
+    channels, estimate = features(dots, (lightest_black + darkest_white) / 2)
+    correction, spread = run_network(channels, shipped_weights(network))
+    if not pattern.is_exact:
+        return np.clip(estimate + correction, 0, 1), SPREAD_WIDENING[network] * spread
+    lowest, highest = np.where(dots, darkest_white, np.float32(0)), np.where(dots, np.float32(1), lightest_black)
+    return np.clip(held_to_flats(estimate + correction, lowest, highest), lowest, highest), SPREAD_WIDENING[
+        network
+    ] * spread
