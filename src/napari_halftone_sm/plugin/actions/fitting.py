@@ -38,8 +38,8 @@ def grid_options(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
     if given.get("shape") is None:
         return {}
     down, across = np.abs(source.placement["scale"][list(source.axes)])
-    dpi = source.dpi()
-    aspect = dpi[1] / dpi[0] if across == down and np.ndim(dpi) else across / down  # type: ignore[index]
+    dpi: Any = source.dpi()
+    aspect = dpi[1] / dpi[0] if across == down and np.ndim(dpi) else across / down
     return {"pixel_aspect": float(aspect)} | {name: given[name] for name in GRID_OPTIONS if name in given}
 
 

@@ -137,7 +137,8 @@ def _outcome(run: Run, label: str, halftone: Any) -> Outcome:
     inks, stand_in, metadata = Inks.of(run.arguments), None, {}
     if is_lazy(halftone):
         tone = {name: run.arguments[name] for name in defaults_of(to_gray)}
-        stand_in = to_gray(run.source.data, **tone | ({} if inks.palette is None else {"per_channel": True}))
+        tone["per_channel"] |= inks.palette is not None
+        stand_in = to_gray(run.source.data, **tone)
     elif inks.palette is not None:
         counts = sum(np.bincount(rows.ravel(), minlength=inks.count) for rows in np.array_split(halftone.ravel(), 64))
         metadata["shares"] = counts / halftone.size

@@ -193,7 +193,7 @@ def _scored(source: Source, other: Source, sigma: float, given: dict[str, Any]) 
     else:
         scores = scoring.score(source.data, other.data, sigma=sigma, palette=inks.palette, **tone)
     is_halftone = bool(made_with or inks.options or np.all((shown == 0) | (shown == 1)))
-    as_light = {} if inks.palette is None else {"linear": True}
+    as_light: dict[str, Any] = {} if inks.palette is None else {"linear": True}
     original = to_gray(source.data, **tone | as_light | {"per_channel": False})
     shown = to_gray(seen.data, **seen.tone | as_light)
     histograms = _histograms(original, shown, is_halftone, carried_mask(other, record), record)

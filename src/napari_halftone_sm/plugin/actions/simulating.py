@@ -31,7 +31,7 @@ def as_shown_by_device(source: Source, given: dict[str, Any], report: Report) ->
     """Simulate the device that the layer was made for, except where ``given`` says otherwise."""
     record = source.record() or {}
     # A file that napari read holds the colours or tones, whatever its record says of inks.
-    recorded = halftone_options(record) | {"levels": None, "palette": None} | source.inks.options
+    recorded = {**halftone_options(record), "levels": None, "palette": None} | source.inks.options
     if source.plane is not None or source.ndim == 2:
         recorded["frames"] = None
     options = devices.recorded_device(record | {"role": "halftone", "options": recorded}, given)

@@ -105,7 +105,7 @@ class Image(napari.layers.Image):
         return slicing_class(base)(self, data, cache)
 
 
-def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, **settings: Any) -> Any:
+def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, origin: Any, **settings: Any) -> Any:
     """Add a hidden layer that shows dots truly, or an ordinary one if this napari does not allow that."""
     layer = None
     settings |= {"multiscale": isinstance(data, list), "visible": False}
@@ -118,7 +118,7 @@ def new_layer(viewer: Any, data: Any, holds_dots: bool, shades: Any, **settings:
     if layer is None:
         _warn_of_plain_layers()
         layer = napari.layers.Image(data, **settings | ({"rendering": "average"} if holds_dots else {}))
-    layer.holds_dots, layer.shades = holds_dots, shades
+    layer.holds_dots, layer.shades, layer.origin = holds_dots, shades, origin
     # Selecting it is a step of its own, or none. That shortens the stall, and a preview leaves the selection alone.
     selects = getattr(viewer.layers, "_activate_on_insert", True)
     viewer.layers._activate_on_insert = False
@@ -193,7 +193,7 @@ def _adopt_duplicate(event: Any) -> None:
         return
     if layer.data.shape == parent.data.shape:
         state: Any = layer._slicing_state
-        layer.__class__, state.__class__ = Image, slicing_class(type(state))
+        layer.__class__, state.__class__ = Image, slicing_class(state.__class__)
         layer.holds_dots, layer.shades = parent.holds_dots, parent.shades
         layer._block, layer._is_crisp = parent._block, parent._is_crisp
         layer.follow(parent._viewer())

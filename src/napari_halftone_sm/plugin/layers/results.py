@@ -149,7 +149,8 @@ def _show(viewer: Any, output: Output, keep: bool, layers: list[Any]) -> Iterato
     else:
         if old is None and _earlier_layers(viewer, output):
             settings["name"] += " slice"
-        layer = new_layer(viewer, output.data, output.holds_dots, output.shades, **settings)
+        origin = output.source and _origin(output, settings["name"])
+        layer = new_layer(viewer, output.data, output.holds_dots, output.shades, origin, **settings)
     layers.append(layer)
     if output.source is not None:
         layer.origin = _origin(output, layer.name)

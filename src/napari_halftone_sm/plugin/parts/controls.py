@@ -10,6 +10,7 @@ from qtpy.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
     QComboBox,
+    QDoubleSpinBox,
     QLabel,
     QPushButton,
     QScrollArea,
@@ -43,36 +44,48 @@ def choice(names: Iterable[Any], value: Any = None) -> Any:
     return widgets.ComboBox(choices=names) if value is None else widgets.ComboBox(choices=names, value=value)
 
 
-class _WholeSpinBox(widgets.FloatSpinBox):
-    """magicgui's own integer box cannot show a word in place of its lowest value."""
+class _SpinBox(QDoubleSpinBox):
+    """It takes many decimals, and shows only those that count."""
 
-    def get_value(self) -> int:
-        return round(super().get_value())
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+
+
+class Number:
+    """A spin box. With ``unset``, its lowest value shows that word and stands for None."""
+
+    changed = Signal(object)
+
+    def __init__(self, value: float | None, least: float, most: float, step: float, decimals: int, unset: str) -> None:
+        self.native, self.name, self.tooltip = _SpinBox(), "", ""
+        self._type = float if decimals else round
+        self.native.setLocale(QLocale.c())
+        self.native.setDecimals(decimals)
+        self.native.setRange(least, most)
+        self.native.setSingleStep(step)
+        self.native.setSpecialValueText(unset)
+        self.native.setKeyboardTracking(False)
+        self.min, self.max = self._type(self.native.minimum()), self._type(self.native.maximum())
+        self.value = value
+        self.native.valueChanged.connect(lambda _: self.changed.emit(self.value))
+
+    @property
+    def value(self) -> Any:
+        return self._type(self.native.value())
+
+    @value.setter
+    def value(self, value: float | None) -> None:
+        if value is not None and not self.min <= value <= self.max:
+            raise ValueError(f"{self.native.accessibleName()} must be from {self.min:g} to {self.max:g}, not {value}.")
+        self.native.setValue(self.min if value is None else value)
 
 
 def whole(value: int | None, least: int, most: int, unset: str = "") -> Any:
-    return _set_up(_WholeSpinBox(min=least, max=most, step=1), value, least, 0, unset)
+    return Number(value, least, most, 1, 0, unset)
 
 
 def real(value: float | None, least: float, most: float, step: float, unset: str = "") -> Any:
-    box = widgets.FloatSpinBox(min=least, max=most, step=step)
-    box.native.textFromValue = _without_last_zeros
-    return _set_up(box, value, least, DECIMALS, unset)
-
-
-def _set_up(box: Any, value: float | None, least: float, decimals: int, unset: str) -> Any:
-    """With ``unset``, the lowest value shows that word and stands for None."""
-    box.native.setLocale(QLocale.c())
-    box.native.setDecimals(decimals)
-    box.native.setMinimum(least)
-    box.native.setSpecialValueText(unset)
-    box.native.setKeyboardTracking(False)
-    box.value = least if value is None else value
-    return box
-
-
-def _without_last_zeros(value: float) -> str:
-    return f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+    return Number(value, least, most, step, DECIMALS, unset)
 
 
 def tick(value: bool = False) -> Any:

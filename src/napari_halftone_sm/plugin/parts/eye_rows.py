@@ -37,7 +37,7 @@ class EyeField(Field):
             )
             self.correct_button.clicked.connect(lambda *_: self._correct())
             self._judged: tuple[Any, str] = (None, "")
-        self._is_volume = False
+        self._is_volume, self._flat_name = False, "gaussian"
         tooltip = "Choose the layer's units to give the blur as a length, whatever the size of the pixels."
         self.unit = add("Widths in", controls.choice([PIXELS, LAYER_UNITS]), tooltip)
         self.parameters = {
@@ -113,7 +113,9 @@ class EyeField(Field):
             self._is_volume = is_volume
             self.parameters["sigma_z"].value = GAUSSIAN["sigma"] * is_volume
             if is_volume and self.name.value != FROM_LAYER:
-                self.name.value = "gaussian"  # the one named blur that has a depth
+                self._flat_name, self.name.value = self.name.value, "gaussian"  # the one named blur with a depth
+            elif self.name.value == "gaussian":
+                self.name.value = self._flat_name
         self.form.show_rows(visible, self.name)
         self.form.show_rows(visible and self._offers_units(), self.unit)
         if self.layer is not None:

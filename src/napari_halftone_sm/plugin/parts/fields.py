@@ -48,8 +48,7 @@ class Field:
 
     @value.setter
     def value(self, value: Any) -> None:
-        control, value = self.controls[0], self.declared.checked(value)
-        control.value = control.min if value is None and hasattr(control, "min") else value
+        self.controls[0].value = self.declared.checked(value)
 
     def show(self, visible: bool) -> None:
         self.form.show_rows(visible, *self.controls)
@@ -146,8 +145,8 @@ def control_for(declared: Declared) -> Any:
     if declared.type is bool:
         return controls.tick(bool(default))
     if declared.type is int:
-        least, most = int(max(option.least, -LARGEST_WHOLE + 1)), int(min(option.most, LARGEST_WHOLE))
-        return controls.whole(default, least - declared.is_optional, most, unset)
+        lowest = int(max(option.least, -LARGEST_WHOLE + 1)) - declared.is_optional
+        return controls.whole(default, lowest, int(min(option.most, LARGEST_WHOLE)), unset)
     if declared.type is not float:
         names = [(UNSET, None)] * declared.is_optional + [(name, name) for name in option.choices]
         return controls.choice(names, default) if option.choices else controls.text(default or "")

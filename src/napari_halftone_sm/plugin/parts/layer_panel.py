@@ -87,6 +87,11 @@ class LayerPanel(Panel):
         finally:
             self.flip_button.setChecked(self._flipped is not None)
 
+    def hideEvent(self, event: Any) -> None:
+        super().hideEvent(event)
+        if not event.spontaneous() and not self._runner.is_busy:  # put away, not just minimized with the window
+            self._drop_previews()
+
     def _request(self) -> tuple[str, dict[str, Any]]:
         """Return the action and its options, as ``ht.run`` takes them."""
         return self.command, self.options.values()

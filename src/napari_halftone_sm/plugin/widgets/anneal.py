@@ -79,5 +79,5 @@ class AnnealWidget(HalftonePanel):
 
     def _draw_energy(self) -> None:
         self.plot.setVisible(bool(self._energies))
-        curves = [Curve("energy", *zip(*self._energies, strict=True))] if self._energies else []
-        self.plot.draw(curves, "run, %", "energy a pixel")
+        curves = [Curve("energy", [x for x, _ in self._energies], [y for _, y in self._energies])]
+        self.plot.draw(curves * bool(self._energies), "run, %", "energy a pixel")
