@@ -101,8 +101,11 @@ def photograph(bench: Bench) -> None:
         opener = bench.open("Open")
         opener.path.value = Path(folder, "dots.tif")
         bench.measure("Open a file", opener.run)
+        bench.measure("open Batch", anneal.batch_button.click)
         anneal.batch.folder.value, anneal.batch.output.value = folder, Path(folder, "results")
         bench.measure("Batch", anneal.batch.run)
+        assert anneal.batch.status.text() == "1 of 1 done.", anneal.batch.status.text()
+        anneal.batch.close()
     dither = bench.open("Dither")
     bench.measure("Dither", dither.run)
     bench.measure("Dither follows the contrast", lambda: setattr(source, "contrast_limits", (20, 220)))
@@ -133,7 +136,7 @@ def lazy_picture(bench: Bench) -> None:
     anneal.quality.value = "draft"
     bench.measure("Anneal, lazy 8192x8192", anneal.run)
     bench.measure("Duplicate that", lambda: _duplicate_layer(bench.viewer.layers))
-    bench.viewer.layers.pop()
+    remove(bench.viewer, [bench.viewer.layers[-1]])
     bench.measure("Zoom into it", lambda: setattr(bench.viewer.scene.camera, "zoom", 2))
     source.visible = False
     ht.run(bench.viewer, "anneal", source, quality="best")[0].visible = False

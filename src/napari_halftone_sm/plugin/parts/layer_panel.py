@@ -51,7 +51,7 @@ class LayerPanel(Panel):
         self.save_button = SaveButton(self.viewer, lambda: self.layers)
         self._button(self.saving_row, self.save_button, self.save_button.toolTip(), self._ask_save)
         tooltip = "Use it to apply these settings to every image in a folder."
-        self.batch_button = self._button(self.footer, "Batch…", tooltip, lambda: self.batch.show(), 1)
+        self.batch_button = self._button(self.footer, "Batch…", tooltip, lambda: self.batch.show(), 2)
         self._batch: Any = None
         self._previews: list[Any] = []
         self._flipped: tuple[Any, list[Any]] | None = None

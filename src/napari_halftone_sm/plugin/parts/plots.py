@@ -91,6 +91,8 @@ class Plot(pyqtgraph.PlotWidget):
         self.setMinimumHeight(self._height + legend_height)
         item.getAxis("bottom").setTicks(_log_ticks(curves[0].x) if log_x and curves else None)
         item.enableAutoRange()
+        if log_x and curves:  # with room for the outer labels, which pyqtgraph drops if they stick out
+            item.setXRange(*np.log10([np.min(curves[0].x), np.max(curves[0].x)]), padding=0.12)
         if y_range is not None:
             item.setYRange(*(np.log10(y_range) if log_y else y_range))
         self._apply_theme()
