@@ -31,6 +31,7 @@ class User:
         return widget
 
     def click(self, widget, button="run_button", **settings):
+        self.qtbot.waitUntil(lambda: widget.run_button.text() != "Cancel", timeout=90_000)
         for name, value in settings.items():
             getattr(widget, name).value = value
         self.finish(widget)
@@ -197,6 +198,7 @@ def test_a_lazy_pyramid(user, monkeypatch, is_asynchronous):
     for plane in (1, 0):
         user.viewer.dims.set_point(0, plane)
         assert user.sees(4).mean() == pytest.approx(0.3, abs=0.04) and user.sees().std() > 0.4
+    assert user.click(anneal, seed=1) == [dots] and user.sees().std() > 0.4
     spectrum = user.open("Spectrum")
     assert "Press Plot" in spectrum.status.text() and not spectrum.plot.curves
     user.click(spectrum, "plot_button", rectangle=user.viewer.add_shapes([[[900, 900], [1100, 1100]]]))

@@ -58,8 +58,10 @@ def showing(
         if layers:
             yield
         yield from _show(viewer, output, keep, layers)
-    if layers and selects and layers[0] in viewer.layers:
-        viewer.layers.selection.active = layers[0]
+    if layers and selects and layers[0] is not viewer.layers.selection.active:
+        yield
+        if layers[0] in viewer.layers:
+            viewer.layers.selection.active = layers[0]
     if outcome.arrange is not None and isinstance(steps := outcome.arrange(viewer, outcome.outputs, layers), Generator):
         yield from steps
 

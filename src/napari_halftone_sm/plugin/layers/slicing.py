@@ -138,7 +138,7 @@ def slicing_class(base: type) -> type:
 
 def _with_true_thumbnail(layer: Any, response: Any) -> Any:
     raw = response.image.raw
-    if not layer.holds_dots or layer.rgb or layer.has_inks:
+    if not layer.holds_dots or layer.rgb or layer.has_inks or not raw.size:
         return response
     stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
     small = block_means(raw[(slice(None, None, stride),) * raw.ndim], max(4, max(raw.shape) // stride // 32), (-2, -1))

@@ -1,6 +1,7 @@
 """The box that chooses a layer."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from magicgui import widgets
@@ -58,7 +59,10 @@ class LayerChoice(widgets.ComboBox):
 
     def reset_choices(self, *_: Any) -> None:
         before = self.chosen
-        self._relist()
+        if [
+            (self.native.itemText(row), self.native.itemData(row)) for row in range(self.native.count())
+        ] != self._listed():
+            self._relist()
         if self.chosen is not before:
             self._is_picked = False
             with self.changed.blocked():
@@ -80,8 +84,8 @@ class LayerChoice(widgets.ComboBox):
 
     def _best(self, suits: Suits, first: list[Any]) -> Any:
         listed = layers_of(self._viewer, self._kinds)
-        candidates = [layer for layer in first if layer in listed and suits(layer)]
-        return next(iter(candidates + [layer for layer in listed if self._prefers(layer)]), None)
+        candidates = (layer for layer in first if layer in listed and suits(layer))
+        return next(chain(candidates, filter(self._prefers, listed)), None)
 
     def _move_to(self, layer: Any) -> None:
         if layer is not None and layer is not self.chosen:
