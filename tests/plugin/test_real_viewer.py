@@ -36,6 +36,14 @@ def test_dots_show_their_tone_from_afar_and_are_crisp_close_up(window, qtbot, mo
     assert set(np.unique(on_screen(window, qtbot, 6))) == {0, 1}
 
 
+def test_widgets_opened_at_once_are_tabs_and_the_last_is_in_front(window, qtbot):
+    docks = [window.window.add_plugin_dock_widget(KEY, name)[0] for name in ("Dither", "Restore", "Open", "Anneal")]
+    qtbot.wait(100)
+    assert set(docks[0].parent().tabifiedDockWidgets(docks[0])) == set(docks[1:])
+    assert [dock.visibleRegion().isEmpty() for dock in docks] == [True, True, True, False]
+    assert window.window.geometry()[3] == 768 and docks[-1].height() > 650
+
+
 def test_many_runs_leak_no_threads_layers_or_arrays(window, finish, photo):
     window.add_image(photo)
     _, widget = window.window.add_plugin_dock_widget(KEY, "Anneal")

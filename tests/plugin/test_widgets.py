@@ -88,7 +88,8 @@ def test_two_widgets_run_at_once(viewer, make, finish, camera):
         widget.run()
     for widget, source in zip(widgets, sources, strict=True):
         np.testing.assert_array_equal(finish(widget)[0].data, ht.anneal(source.data).halftone)
-    assert len(widgets[0].plot.curves[0].y) > 10
+    energies = widgets[0].plot.curves[0].y
+    assert energies[0] > energies[-1] == pytest.approx(widgets[0].layers[0].metadata["energy"][-1], rel=0.01)
 
 
 @pytest.mark.parametrize("ending", ["cancel", "remove", "close"])

@@ -13,7 +13,7 @@ from ...api.to_gray import to_gray
 from ...arrays.sources import is_lazy
 from ...core.progress import Report
 from ...core.restore.fit import MaskMisfitError
-from ...files.record import KEY, halftone_options, make_record, recorded_gray_levels, recorded_levels, recorded_mask
+from ...files.record import KEY, halftone_options, make_record, recorded_gray_levels, recorded_mask
 from ..layers.outputs import Outcome, output_of
 from ..layers.sources import Source, other_axes, source_of
 from ..layers.values import AS_SHOWN, AUTOMATIC
@@ -32,20 +32,21 @@ def restore(viewer: Any, source: Source, *, also: Collection[str] = (), original
 
     def work(report: Report) -> Outcome:
         record = source.record() or {}
-        if (levels := recorded_levels(record)) > 2:
-            raise ValueError(f"{source.name!r} has {levels} levels, and only two-level dots can be restored.")
         seen = {
             "invert": source.tone["invert"],
             "channel_axis": source.tone["channel_axis"],
             "per_channel": source.has_colour and record.get("role") == "halftone",
             "gray_levels": recorded_gray_levels(record),
         }
-        options = defaults | seen | resolved()
+        inks = {} if given.keys() & {"levels", "palette"} else source.inks.options
+        options = defaults | seen | inks | resolved()
         result, remark = _restore(source, record, options, report)
         stand_in = None
         if is_lazy(result.image):
-            tone = {name: options[name] for name in ("invert", "channel_axis", "per_channel")}
-            stand_in = to_gray(source.data, in_range=source.tone["in_range"], **tone)
+            shown, is_colour = source.as_seen(), result.image.ndim > source.data.ndim - source.has_colour
+            tone = shown.tone | {"invert": options["invert"], "per_channel": is_colour}
+            stand_in = to_gray(shown.data, **tone)
+            stand_in = stand_in if stand_in.shape == result.image.shape else None
         options |= {"mask": result.mask, "coupling": result.coupling}
         outputs = [
             output_of(
@@ -61,7 +62,7 @@ def restore(viewer: Any, source: Source, *, also: Collection[str] = (), original
             sentences.append(LAZY_MESSAGE)
         elif truth is not None:
             fitted, tone = like_result(truth, source, truth.tone)
-            scores = score(fitted.data, result.image, **tone, per_channel=options["per_channel"])
+            scores = score(fitted.data, result.image, **tone)
             outputs[0].settings["metadata"]["scores"] = scores
             sentences.append(f"PSNR {scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}.")
         return Outcome(outputs, " ".join(filter(None, sentences)))
@@ -80,7 +81,7 @@ def _restore(source: Source, record: dict[str, Any], options: dict[str, Any], re
         except MaskMisfitError:
             remark = "The layer's own mask no longer fits its dots."
     result = restoring.restore(source.data, **options, progress=report)
-    is_blind = result.mask is None and options["method"] == "learned"
+    is_blind = result.mask is None and not result.findings and options["method"] == "learned"
     return result, remark or ("No mask was found or needed." if is_blind else "")
 
 

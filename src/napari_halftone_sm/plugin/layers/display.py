@@ -87,7 +87,7 @@ class Image(napari.layers.Image):
 
     def _raw_to_displayed(self, raw: np.ndarray) -> np.ndarray:
         is_volume = raw.ndim > 2 + self.rgb
-        if not self.holds_dots or not raw.size or (is_volume and self.has_inks):
+        if not self.holds_dots or (is_volume and self.has_inks):
             return super()._raw_to_displayed(raw)
         block, axes = (VOLUME_BLOCK, (1, 2)) if is_volume else (self._block, (0, 1))
         if self.shades is None or (raw.dtype.kind == "f" and not self.has_inks):  # floats are means already

@@ -131,6 +131,9 @@ def slicing_class(base: type) -> type:
 
         def _update_slice_response(self, response: Any) -> None:
             self.slicer.is_answer_due = False
+            if not response.image.raw.size:  # given new data, a pyramid asks once for the old level's corners
+                same = {"slice_input": response.slice_input, "request_id": response.request_id}
+                response = response.make_empty(rgb=self.layer.rgb, dtype=self.layer.dtype, **same)
             super()._update_slice_response(_with_true_thumbnail(self.layer, response))
 
     return SlicingState
@@ -138,7 +141,7 @@ def slicing_class(base: type) -> type:
 
 def _with_true_thumbnail(layer: Any, response: Any) -> Any:
     raw = response.image.raw
-    if not layer.holds_dots or layer.rgb or layer.has_inks or not raw.size:
+    if not layer.holds_dots or layer.rgb or layer.has_inks:
         return response
     stride = max(1, max(raw.shape) // 512) | 1  # odd, so as not to fall in step with a Bayer mask
     small = block_means(raw[(slice(None, None, stride),) * raw.ndim], max(4, max(raw.shape) // stride // 32), (-2, -1))

@@ -37,7 +37,8 @@ class Values:
         self._wanted = checks.one_of("values", wanted, (AS_SHOWN, AS_THEY_ARE, AUTOMATIC))
         darkest, lightest = luminance(layer.colormap.map(np.array([0.0, 1.0])))
         self.limits = tuple(float(limit) for limit in layer.contrast_limits)
-        self._curve = {"gamma": float(layer.gamma), "invert": bool(darkest > lightest) and not layer.rgb}
+        is_colour = layer.rgb or "palette" in layer.metadata
+        self._curve = {"gamma": float(layer.gamma), "invert": bool(darkest > lightest) and not is_colour}
         self.dtype = np.dtype(layer.dtype)
         self._taken, self._in_view, self._has_colour = taken, in_view, layer.rgb
         self._is_in_memory = isinstance(layer.data, np.ndarray)

@@ -37,7 +37,7 @@ class Docking(QObject):
         dock.setWindowTitle(dock.windowTitle().partition(" (")[0])  # tabs have no room for the plugin's name
         for other in window.findChildren(QDockWidget):
             is_ours = other is not dock and other.findChild(Docking) is not None
-            if is_ours and not other.isFloating() and not other.isHidden() and window.dockWidgetArea(other) == area:
+            if is_ours and not other.isFloating() and window.dockWidgetArea(other) == area:
                 window.tabifyDockWidget(other, dock)
                 QTimer.singleShot(0, self._raise)
                 break
