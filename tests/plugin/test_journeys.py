@@ -56,7 +56,7 @@ class User:
         """The window fits the screen, the widget has its full height, and no text is cut off."""
         self.qtbot.wait(30)
         assert self.viewer.window.geometry()[2:] == (1366, 768) and widget.height() > 600
-        assert widget.width() <= 400 and widget.scroller.widget().width() <= widget.scroller.viewport().width()
+        self.qtbot.waitUntil(lambda: widget.scroller.widget().width() <= widget.scroller.viewport().width() <= 400)
         for part in (*widget.findChildren(QLabel), *widget.findChildren(QPushButton)):
             if part.isVisible() and not (isinstance(part, QLabel) and part.wordWrap()):
                 assert part.fontMetrics().horizontalAdvance(part.text()) <= part.width(), part.text()
@@ -91,7 +91,7 @@ def test_a_photograph_through_all_widgets_and_back_from_a_file(user, tmp_path, m
     user.viewer.layers.selection.active = photograph
     assert use("Dither") and dither.layer.chosen is photograph
     use("Compare")
-    assert max(compare.rows, key=lambda row: row.scores.seen_psnr).name == dots.name
+    assert max(compare.rows, key=lambda row: row.is_halftone * row.scores.seen_psnr).name == dots.name
     assert use("Spectrum", inputs=[dots])[0].data.shape == dots.data.shape and spectrum.plot.curves
     use("Theory")
     user.viewer.layers.selection.active = dots

@@ -1,5 +1,6 @@
 """What the widgets share: rows, the layer box, Save, flipping, presets and batches."""
 
+import gc
 from typing import Annotated
 
 import numpy as np
@@ -164,6 +165,7 @@ def with_optics(widget, viewer):
     widget.eye.value = viewer.add_image(ht.eye_kernel("airy"))
     widget.region.value = viewer.add_shapes([[[10, 10], [90, 120]]], shape_type="ellipse")
     widget.quality.value, widget.sharpen.value, widget.seed.value = "draft", True, 7
+    widget.shape.value = "100x60"
 
 
 def with_inks(widget, viewer):
@@ -237,6 +239,18 @@ def test_other_widgets_have_presets_too(make, kind, name, value):
     menu.fill()
     menu.actions()[0].trigger()
     assert getattr(later, name).value == value
+
+
+def test_restore_does_a_folder(make, finish, photo, tmp_path):
+    ht.write(tmp_path / "a.png", ht.dither(photo))
+    widget = make(RestoreWidget)
+    widget.method.value, widget.passes.value = "mean-filter", 3
+    widget.batch.folder.value, widget.batch.output.value = tmp_path, tmp_path / "out"
+    widget.batch.run()
+    finish(widget.batch)
+    expected = ht.restore(ht.dither(photo), method="mean-filter", passes=3).image
+    np.testing.assert_array_equal(ht.read(tmp_path / "out" / "a.tif").data, expected)
+    assert gc.get_freeze_count() == 0
 
 
 def test_a_bad_preset_changes_nothing(make, tmp_path):

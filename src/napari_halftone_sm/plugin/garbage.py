@@ -5,36 +5,44 @@ asks for one whenever a layer such as a preview is removed. Frozen objects are l
 """
 
 import gc
-import time
+import weakref
+from typing import Any
 
-from qtpy.QtCore import QTimer
+from qtpy.compat import isalive
+from qtpy.QtCore import QObject, QTimer
 
-LINGER_SECONDS = 1.0
+CHECK_MILLISECONDS = 1000
 
-_thaw_at: float | None = None
+_holders: weakref.WeakSet[Any] = weakref.WeakSet()
+_is_frozen = False
 
 
-def keep_collections_short() -> None:
-    """Leave what exists now out of collections, until this has not been called for a moment."""
-    global _thaw_at
-    if _thaw_at is None:
-        if gc.get_freeze_count():  # someone else's, which thawing would undo
-            return
+def freeze_for(holder: QObject) -> None:
+    """Leave what exists now out of collections, until every holder has let go or is gone."""
+    global _is_frozen
+    _holders.add(holder)
+    if not _is_frozen and not gc.get_freeze_count():  # thawing would undo someone else's freeze
         gc.collect(1)
         gc.freeze()
-        QTimer.singleShot(round(1000 * LINGER_SECONDS), _thaw_when_due)
-    _thaw_at = time.monotonic() + LINGER_SECONDS
+        _is_frozen = True
+        QTimer.singleShot(CHECK_MILLISECONDS, _check_holders)
+
+
+def let_go(holder: QObject) -> None:
+    _holders.discard(holder)
+    if not any(map(isalive, _holders)):
+        thaw()
 
 
 def thaw() -> None:
-    global _thaw_at
-    if _thaw_at is not None:
-        _thaw_at = None
+    global _is_frozen
+    if _is_frozen:
+        _is_frozen = False
         gc.unfreeze()
 
 
-def _thaw_when_due() -> None:
-    if _thaw_at is not None and (left := _thaw_at - time.monotonic()) > 0:
-        QTimer.singleShot(round(1000 * left) + 1, _thaw_when_due)
-    else:
+def _check_holders() -> None:
+    if not any(map(isalive, _holders)):
         thaw()
+    elif _is_frozen:
+        QTimer.singleShot(CHECK_MILLISECONDS, _check_holders)

@@ -12,7 +12,7 @@ from qtpy.QtCore import QObject, QTimer, Signal
 
 from ..core.progress import WATCHER, Progress, Report
 from .cautions import hearing
-from .garbage import keep_collections_short
+from .garbage import freeze_for, let_go
 
 POLL_MILLISECONDS = 30
 
@@ -84,7 +84,7 @@ class JobRunner(QObject):
         """
         if self._job is not None:
             self._job.is_cancelled = True
-        keep_collections_short()
+        freeze_for(self)
         self._job = Job(work, self, self._last_thread)
         self._steps, self._last_thread = self._course(self._job, on_done), self._job.thread
         self._timer.start()
@@ -100,6 +100,8 @@ class JobRunner(QObject):
         self._job = self._steps = None
         self._timer.stop()
         self.busy_changed.emit(False)
+        if not self.is_busy:
+            let_go(self)
 
     def _course(self, job: Job, on_done: Callable[[Any], object]) -> Generator[None, None, None]:
         while True:
@@ -121,7 +123,6 @@ class JobRunner(QObject):
         steps, goes_on = self._steps, False
         if steps is None or steps.gi_running:  # type: ignore[attr-defined]
             return
-        keep_collections_short()
         try:
             goes_on = next(steps, StopIteration) is not StopIteration
         finally:

@@ -14,11 +14,11 @@ from ...core.anneal.options import MODEL_EYES
 from ...core.devices.grids import as_grid, place
 from ...files.presets import Preset
 from ...files.record import KEY
-from ..actions.fitting import GRID_OPTIONS
+from ..actions.fitting import GRID_OPTIONS, grid_options, region_on_grid
 from ..console import prepare
 from ..layers.outputs import Outcome
 from ..layers.results import bring_into_view, is_unclaimed, remove, show, source_layer
-from ..layers.sources import other_axes, picture_axes
+from ..layers.sources import other_axes, picture_axes, source_of
 from . import controls
 from .fields import FROM_LAYER
 from .layer_panel import LayerPanel
@@ -104,6 +104,10 @@ class HalftonePanel(LayerPanel):
 
     def _preset(self) -> Preset:
         preset = super()._preset()
+        if preset.options.get("region") is not None and self.shape.value is not None:  # the command fits no region
+            source = source_of(self.viewer, self.layer.chosen, "current")
+            grid = grid_options(source, preset.options)
+            preset.options["region"] = region_on_grid(preset.options["region"], source, grid)
         return preset._replace(options={COMMAND_NAMES.get(name, name): value for name, value in preset.options.items()})
 
     def _apply(self, preset: Preset) -> list[str]:

@@ -11,6 +11,7 @@ from qtpy.QtCore import QTimer
 from ...files.presets import Preset
 from ..actions.inputs import portable
 from ..console import call_text, prepare
+from ..garbage import freeze_for, let_go
 from ..layers.flipping import show_result, show_source
 from ..layers.outputs import Outcome
 from ..layers.results import is_unclaimed, promote, remove, show
@@ -201,7 +202,12 @@ class LayerPanel(Panel):
         """Remove them soon. Just now napari may be deleting a selection, and it fails if one of those has gone."""
         stale, self._previews = list(filter(is_unclaimed, self._previews)), []
         if stale:
-            QTimer.singleShot(0, partial(remove, self.viewer, stale))
+            freeze_for(self)
+            QTimer.singleShot(0, partial(self._remove, stale))
+
+    def _remove(self, layers: list[Any]) -> None:
+        remove(self.viewer, layers)
+        let_go(self)
 
     def _flip_back(self) -> None:
         if self._flipped is not None:
