@@ -13,7 +13,7 @@ from .parallel import Team, spans
 from .vectors import lesser, load, store, where
 
 MOST_TAPS = 640  # beyond this many over all separable terms, the FFT is quicker
-LANES = 32
+LANES = 64
 STRIP_PIXELS = 1 << 15
 # Whole numbers of so many bits come out of a float64 FFT with an error far below one, so rounding makes it exact.
 WEIGHT_BITS, VALUE_BITS = 26, 19
@@ -84,6 +84,10 @@ class Filter:
     def _by_terms(self, volume: np.ndarray, boundary: str) -> np.ndarray:
         depth, height, width = volume.shape
         planes, _, columns = self._rounded.shape
+        if width < LANES:  # the kernel needs one whole vector
+            sources = fold(np.arange(-(columns // 2), LANES + columns // 2), width, boundary)
+            wider = volume.take(sources, axis=2) * (sources >= 0)
+            return self._by_terms(wider, boundary)[..., columns // 2 : columns // 2 + width].copy()
         result = np.empty((depth, height - 2 * self.reach, width), np.float32)
         for number, (through, vertical, horizontal) in enumerate(self._terms):
             part = np.empty_like(result) if number else result
@@ -184,14 +188,6 @@ def _weigh(
 ) -> None:
     """Set ``out.flat[to + x]`` to the sum of ``weights[i, j] * values.flat[at + x + i * skip + j * stride]``."""
     terms, taps = weights.shape
-    if count < LANES:
-        for x in range(count):
-            single = where(False, load(values, at, 1), 0)
-            for term in range(terms):
-                for tap in range(taps):
-                    single = single + weights[term, tap] * load(values, at + x + term * skip + tap * stride, 1)
-            store(out, to + x, single)
-        return
     for start in range(0, count, LANES):
         x = lesser(start, count - LANES)  # the last vector overlaps the one before
         total = where(False, load(values, at, LANES), 0)

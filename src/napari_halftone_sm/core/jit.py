@@ -43,7 +43,8 @@ def step(function: Callable[..., Any]) -> Any:
 
 def kernel_ready(values: np.ndarray, dtype: type) -> np.ndarray:
     """Return a contiguous, writable array of this type. Any other layout would make numba compile the kernel again."""
-    return np.require(values, dtype, ("C", "W"))
+    values = np.ascontiguousarray(values, dtype)
+    return values if values.flags.writeable else values.copy()
 
 
 def is_compiled(function: Any) -> bool:

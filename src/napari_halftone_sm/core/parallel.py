@@ -76,8 +76,8 @@ class Team:
             drain(pause)
         finally:
             queue.clear()
-            helping = [helper for helper in helping if not helper.cancel()]
-            wait(helping)
+            if helping := [helper for helper in helping if not helper.cancel()]:
+                wait(helping)
         for helper in helping:
             helper.result()
         return results

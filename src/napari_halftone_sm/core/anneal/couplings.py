@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..eye import is_mirror_symmetric
 from ..filtering import rounded_weights
 from .sweep import BOX_LENGTH, FIRST_SWAP, FIRST_SWAP_IN_DEPTH, FLIP, STAMP_LANES, STEPS
 
@@ -30,6 +31,7 @@ class Couplings:
 
     def __init__(self, eye: np.ndarray) -> None:
         exact = _autocorrelation(eye)
+        self.is_symmetric = is_mirror_symmetric(eye)
         self.centre = float(exact.max())
         self.relative = exact / self.centre
         self.move_count = len(STEPS) if len(exact) > 1 else FIRST_SWAP_IN_DEPTH

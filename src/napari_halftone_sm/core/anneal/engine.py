@@ -13,7 +13,7 @@ from .options import Options
 
 class Dots(NamedTuple):
     halftone: np.ndarray
-    energy: np.ndarray  # the course of the run, as the search knew it; the mean of ``errors`` is the exact last value
+    energy: np.ndarray  # through the run; the last is NaN if nobody listened, and the mean of ``errors`` is its value
 
 
 class Engine(Protocol):

@@ -1,5 +1,6 @@
 """The engine for gray pictures, and for volumes if the eye has three axes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,8 +56,8 @@ class GrayEngine:
         course = Course(report, sweep_band)
         search = Search(problem, random, team, course, earlier, mobility)
         refines = earlier is not None and mobility is None
-        energy = (search.refine if refines else search.run)(gray_schedule(options, refines))
-        return course.finish(search.halftone(), energy)
+        (search.refine if refines else search.run)(gray_schedule(options, refines))
+        return course.finish(search.halftone(), math.nan if report is silent else search.energy())
 
     def recognized(self, halftone: np.ndarray, team: Team) -> np.ndarray:
         shown = halftone if self.options.levels == 2 else self.options.shown(halftone)

@@ -52,11 +52,12 @@ class Lattice:
         self, schedule: Schedule, passes: slice, random: np.random.Generator, team: Team, pause: Callable[[], object]
     ) -> None:
         half_costs = schedule.temperatures * np.float32(self.scale.centre / 2)
+        grid, noise = self._grid, search_noise()
 
         def work(top: int, bottom: int, own: slice, seed: int) -> float:
-            limits = np.empty(bottom - top + NOISE_LANES, self.scale.dtype)
-            course = schedule.moves[own], half_costs[own], schedule.least_heats[own]
-            sweep_band(self._grid, self._sizes, top, bottom, *course, search_noise(), seed, limits)
+            limits = np.empty(bottom - top + NOISE_LANES, grid.field.dtype)
+            moves, least_heats = schedule.moves[own], schedule.least_heats[own]
+            sweep_band(grid, self._sizes, top, bottom, moves, half_costs[own], least_heats, noise, seed, limits)
             return 0
 
         self._bands.sweep(work, passes, random, team, pause)

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from ..eye import is_mirror_symmetric
 from ..filtering import Filter, clear_beyond
 from ..parallel import Team, spans
 from .borders import RINGS
@@ -41,7 +40,7 @@ class Search:
         self.couplings = couplings_of(options.eye)
         self._back = Filter(np.flip(options.eye))
         # A skewed eye has no mirror images; like a region, it is met by bounding the energy afresh each round.
-        self._mirrors = options.boundary == "wrap" or is_mirror_symmetric(options.eye)
+        self._mirrors = options.boundary == "wrap" or self.couplings.is_symmetric
         self._boundary = options.boundary if self._mirrors else "constant"
         self._is_bounded = not self._mirrors or problem.region is not None
         has_rings = options.boundary == "reflect" and not options.aims_at_image
@@ -58,8 +57,8 @@ class Search:
     def halftone(self) -> np.ndarray:
         return self.problem.halftone(self.raised, self.team)
 
-    def run(self, schedule: Schedule) -> float:
-        """Make the passes and return the energy. Each energy on the way is worked out from the dots."""
+    def run(self, schedule: Schedule) -> None:
+        """Make the passes. Each energy on the way is worked out from the dots."""
         course, is_bounded = self.course, self._is_bounded
         course.preview = self.halftone
         for number, stage in enumerate(schedule.stages):
@@ -71,9 +70,8 @@ class Search:
                 if is_bounded and passes != stage[-1]:
                     self._renew_field(temperature)
                 course.note(passes.stop / schedule.passes)
-        return self.energy()
 
-    def refine(self, schedule: Schedule) -> float:
+    def refine(self, schedule: Schedule) -> None:
         """Correct the tone of the given dots and run. If that makes them worse, they are put back."""
         problem, state = self.problem, self.lattice.state
         given, least = state.copy(), self.energy()
@@ -81,9 +79,9 @@ class Search:
             error, sizes = problem.error(self.raised, slice(None)), problem.sites(slice(None)).size
             if correct_tone(state, error, sizes, problem.options.boundary, self.team) > NEEDLESS_TURNS * state.size:
                 given, least = state.copy(), self.energy()
-        if (energy := self.run(schedule)) > least:
+        self.run(schedule)
+        if self.energy() > least:
             state[:] = given
-        return min(energy, least)
 
     def energy(self) -> float:
         problem = self.problem

@@ -11,12 +11,12 @@ from .problem import Problem, as_volume
 from .start import FREE, NOWHERE, blue_noise, diffuse_zones
 from .sweep import FULL_HEAT, FULL_STEP, PINNED
 
-ERODE = 2
 RUN_UP_ROWS = 16
 # A lone dot costs more than it gains below half the eye's self-coupling, and would drift off to lighter areas.
 # Up to this multiple of that tone, dots stay pinned until the last round, and come from the blue-noise mask.
 SPARSE_MULTIPLE = 1.7
 MOST_SPARSE_SHARE = 0.1
+SPARSE_REACH = 2
 
 
 def place_sites(
@@ -36,16 +36,19 @@ def place_sites(
     lower, share, size = problem.sites(wider)
     bound = problem.bound_sites(wider, share)
     sparse = (share <= sparse_share) | (share >= 1 - sparse_share)
-    for _ in range(ERODE):
-        sparse &= ~_beside(~sparse)
+    has_sparse = sparse.any()
+    if has_sparse:
+        sparse &= ~_near(~sparse, SPARSE_REACH)  # a dark speck in a photograph is no sparse area
     zones = np.full((depth, count + 1, width + 3), NOWHERE, np.int8)
     own_zones = zones[:, : share.shape[1], 1:-2]
     own_zones[:] = FREE
     if has_rings:
         _mark_rings(own_zones, wider.start, height)
-    if sparse.any() or bound.any():
-        masked = bound | (sparse & ~_beside(bound))  # a faint line is too short a stretch of the mask
-        for z, ((down, across), _) in enumerate(shifts):
+    if has_sparse:
+        np.copyto(own_zones, share >= 1, where=bound)
+        masked = sparse & ~(bound | _near(bound, 1)) if bound.any() else sparse  # a faint line is diffused
+        for z in np.flatnonzero(masked.any(axis=(1, 2))):
+            (down, across), _ = shifts[z]
             dots = dither_plane(share[z], blue_noise(down + wider.start, across), 2, 256)
             np.copyto(own_zones[z], dots, where=masked[z])
     if earlier is not None:
@@ -63,31 +66,33 @@ def place_sites(
 
 
 def _mark_rings(zones: np.ndarray, top: int, height: int) -> None:
-    y = np.arange(top, top + zones.shape[1])
     for ring in reversed(range(RINGS)):
-        zones[:, (y == ring) | (y == height - 1 - ring)] = FREE + 1 + ring
+        for y in (ring - top, height - 1 - ring - top):
+            if 0 <= y < zones.shape[1]:
+                zones[:, y] = FREE + 1 + ring
         zones[..., ring] = zones[..., -1 - ring] = FREE + 1 + ring
 
 
-def _beside(marked: np.ndarray) -> np.ndarray:
-    beside = np.zeros_like(marked)
-    beside[:, 1:] |= marked[:, :-1]
-    beside[:, :-1] |= marked[:, 1:]
-    beside[..., 1:] |= marked[..., :-1]
-    beside[..., :-1] |= marked[..., 1:]
-    return beside
+def _near(marked: np.ndarray, distance: int) -> np.ndarray:
+    """Return where a pixel so far up, down, left or right is marked."""
+    near = np.zeros(marked.shape, bool)
+    near[:, distance:] = marked[:, :-distance]
+    near[:, :-distance] |= marked[:, distance:]
+    near[..., distance:] |= marked[..., :-distance]
+    near[..., :-distance] |= marked[..., distance:]
+    return near
 
 
 def _heat(
     problem: Problem, rows: slice, bound: np.ndarray, sparse: np.ndarray, mobility: np.ndarray | None
 ) -> np.ndarray:
     options = problem.options
-    heat = ~bound * np.uint8(FULL_HEAT)
+    heat = (~bound).view(np.uint8) * np.uint8(FULL_HEAT)
     if mobility is not None:
         scaled = np.ceil((FULL_HEAT - PINNED) * np.sqrt(as_volume(mobility)[:, rows])).astype(np.uint8)
         heat = np.minimum(heat, scaled + np.uint8(PINNED) * (scaled > 0))
-    if not options.aims_at_image:
-        heat = np.minimum(heat, np.uint8(PINNED) + ~sparse * np.uint8(FULL_HEAT))
+    if not options.aims_at_image and sparse.any():
+        heat = np.minimum(heat, np.uint8(PINNED) + (~sparse).view(np.uint8) * np.uint8(FULL_HEAT))
     if problem.region is not None:
         box = Filter(np.ones(options.eye.shape))
         heat *= box.inner_rows(problem.region[:, problem.around(rows, box.reach)], options.boundary) > 0.5

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..jit import inlined, kernel_ready, portable_kernel
 from ..masks import threshold_mask
-from ..vectors import bits, greater, lesser, load
+from ..vectors import bits, greater, item, lane, lesser, load
 
 # A site's zone: 0 and 1 for a dot that is given, FREE, or more for a ring.
 FREE, NOWHERE = 2, 127
-TONE_FEEDBACK = 0.3  # of the tone in the threshold; the rest would only sharpen edges
+TONE_FEEDBACK = 0.45  # of the tone in the threshold; the rest would only sharpen edges
 NOISE_FEEDBACK = 0.05
 RING_STAGGER = 0.3  # in the threshold, or the rings would get their dots side by side
 MOST_ERROR = 4.0  # error must not pile up along an edge that cannot answer it
@@ -43,7 +43,10 @@ def diffuse_zones(
     """
     noise = np.float32(TONE_FEEDBACK / 2) + np.float32(NOISE_FEEDBACK) * blue_noise(*shift)
     errors, dots = np.zeros(zones.shape[1], np.float32), np.zeros(share.shape, np.uint8)
-    _diffuse(kernel_ready(share, np.float32), size, zones, noise, _weights(), run_up, errors, owed, dots)
+    is_free = zones == FREE
+    in_threes = is_free[:, :-3] & is_free[:, 1:-2] & is_free[:, 2:-1]
+    is_open = in_threes[:-1] & in_threes[1:]
+    _diffuse(kernel_ready(share, np.float32), size, zones, is_open, noise, _weights(), run_up, errors, owed, dots)
     return dots[run_up:] & 1
 
 
@@ -60,6 +63,7 @@ def _diffuse(
     share: np.ndarray,
     size: np.ndarray | None,
     zones: np.ndarray,
+    is_open: np.ndarray,
     noise: np.ndarray,
     weights: np.ndarray,
     run_up: int,
@@ -67,44 +71,52 @@ def _diffuse(
     owed: np.ndarray,
     dots: np.ndarray,
 ) -> None:
-    """Diffuse in serpentine order. A site's entry in ``dots`` is twice its zone, and one more if it is raised."""
+    """Diffuse in serpentine order. A site's entry in ``dots`` is twice its zone, and one more if it is raised.
+
+    Most sites are open: free, like all their neighbours. They have a loop of their own, which is twice as quick.
+    """
     height, width = share.shape
+    stride, one, zero = zones.shape[1], np.float32(1), np.float32(0)
     for y in range(height):
-        ahead, shares, outlet = 1 - 2 * (y & 1), weights[y & 1], 0
-        tones, own_zones, own_dots, thresholds = share[y], zones[y], dots[y], noise[y & (NOISE_SIDE - 1)]
-        carried = behind = under = np.float32(0)
-        for count in range(width):
-            column = count if ahead > 0 else width - 1 - count
-            x, at = np.uint64(column), np.uint64(column + 1)
-            tone, zone, fallen = tones[x], own_zones[at], errors[at]
-            scale = np.float32(1) if size is None else size[y, x]
-            threshold = thresholds[x & np.uint64(NOISE_SIDE - 1)] - np.float32(TONE_FEEDBACK + NOISE_FEEDBACK) * tone
-            giver = greater(zone, FREE)
-            takers = bits(load(zones, (y + 1) * zones.shape[1] + column, 4) == giver) & 7
-            takers |= (own_zones[np.uint64(column + 1 + ahead)] == giver) << 3
-            if (takers == 15) & (zone == FREE):
-                dot = np.float32(carried > threshold * scale - fallen)
-                error = tone * scale + fallen + carried - dot * scale
-                own_dots[x], outlet = 2 * FREE + (dot > 0), column + 1 - ahead
-            else:
-                # No feedback here: along a line it would give each run a dot before one is due.
-                threshold = np.float32(0.5 + (zone > FREE) * (zone - FREE - 2) * RING_STAGGER) - tone
-                raised = zone if zone < FREE else carried > threshold * scale - fallen
-                error = (tone - np.float32(raised)) * scale + fallen + carried
-                error = lesser(greater(error, np.float32(-MOST_ERROR) * scale), np.float32(MOST_ERROR) * scale)
-                own_dots[x] = 2 * zone * (zone >= FREE) + raised
-                outlet = column + 1 - ahead if shares[takers, 0] else outlet
-                if (takers == 0) & (zone >= FREE):
-                    if outlet:  # a run that ends above paper hands its error back to where the feature goes on
-                        errors[outlet] += error
-                    elif y >= run_up:
-                        _settle(dots, y, column, run_up, error / scale, owed)
-                outlet *= takers >> 3
-            share_of = np.uint64(takers)
-            errors[np.uint64(column + 1 - ahead)] = behind + shares[share_of, 0] * error
-            behind, under = under + shares[share_of, 1] * error, shares[share_of, 2] * error
-            carried = shares[share_of, 3] * error
-        errors[width if ahead > 0 else 1] = behind
+        ahead = 1 - 2 * (y & 1)
+        column, outlet = (width - 1) * (y & 1), 0
+        carried = behind = under = zero
+        while 0 <= column < width:
+            while is_open[np.uint64(y), np.uint64(column)]:
+                x, scale = np.uint64(column), one if size is None else size[y, column]
+                tone, fallen = share[np.uint64(y), x], errors[np.uint64(column + 1)]
+                threshold = noise[np.uint64(y & (NOISE_SIDE - 1)), np.uint64(column & (NOISE_SIDE - 1))]
+                threshold = (threshold - np.float32(TONE_FEEDBACK + NOISE_FEEDBACK) * tone) * scale - fallen
+                wanted = tone * scale + fallen + carried
+                error = wanted - (scale if carried > threshold else zero)
+                dots[np.uint64(y), x], outlet = 2 * FREE + (error != wanted), column + 1 - ahead
+                errors[np.uint64(outlet)] = behind + np.float32(3 / 16) * error
+                behind, under = under + np.float32(5 / 16) * error, np.float32(1 / 16) * error
+                carried, column = np.float32(7 / 16) * error, column + ahead
+            # At the edge of a zone the threshold has no feedback, which would give each run of a line a dot too soon.
+            x, at, scale = np.uint64(column), y * stride + column + 1, one if size is None else size[y, column]
+            zone = item(zones, at)
+            giver, wanted = (
+                greater(zone, FREE),
+                share[np.uint64(y), x] * scale + errors[np.uint64(column + 1)] + carried,
+            )
+            takers = bits(load(zones, at + stride - 1, 4) == giver) & 7 | (item(zones, at + ahead) == giver) << 3
+            raised = zone if zone < FREE else wanted > (0.5 + (zone > FREE) * (zone - FREE - 2) * RING_STAGGER) * scale
+            most = np.float32(MOST_ERROR) * scale
+            error = lesser(greater(wanted - np.float32(raised) * scale, -most), most)
+            dots[np.uint64(y), x] = 2 * zone * (zone >= FREE) + raised
+            shares = load(weights, 4 * (16 * (y & 1) + takers), 4)
+            outlet = column + 1 - ahead if lane(shares, 0) else outlet
+            if (takers == 0) & (zone >= FREE):
+                if outlet:  # a run that ends above paper hands its error back to where the feature goes on
+                    errors[np.uint64(outlet)] += error
+                elif y >= run_up:
+                    _settle(dots, y, column, run_up, error / scale, owed)
+            outlet, shares = outlet * (takers >> 3), shares * error
+            errors[np.uint64(column + 1 - ahead)] = behind + lane(shares, 0)
+            behind, under, carried = under + lane(shares, 1), lane(shares, 2), lane(shares, 3)
+            column += ahead
+        errors[np.uint64(column + 1 - ahead)] = behind
 
 
 @inlined
