@@ -14,7 +14,7 @@ from .vectors import lesser, load, store, where
 
 MOST_TAPS = 640  # beyond this many over all separable terms, the FFT is quicker
 LANES = 64
-STRIP_PIXELS = 1 << 15
+STRIP_PIXELS = 1 << 16
 # Whole numbers of so many bits come out of a float64 FFT with an error far below one, so rounding makes it exact.
 WEIGHT_BITS, VALUE_BITS = 26, 19
 

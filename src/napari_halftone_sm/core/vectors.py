@@ -131,7 +131,7 @@ def convert(_: Any, given: Any, like: Any) -> Any:
     vector = Vector(like.dtype, given.lanes)
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        if given == vector:
+        if context.get_value_type(given) == context.get_value_type(vector):
             return arguments[0]
         if given.dtype == types.boolean or not getattr(given.dtype, "signed", True):
             name = "uitofp" if vector.is_float else "zext"

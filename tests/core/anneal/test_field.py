@@ -14,7 +14,7 @@ from napari_halftone_sm.core.anneal.options import checked_options
 from napari_halftone_sm.core.anneal.problem import Problem
 from napari_halftone_sm.core.anneal.schedule import gray_schedule
 from napari_halftone_sm.core.anneal.search import Search
-from napari_halftone_sm.core.anneal.sweep import sweep_band
+from napari_halftone_sm.core.anneal.sweep import sweep_bands
 from napari_halftone_sm.core.parallel import Team
 from napari_halftone_sm.core.progress import silent
 
@@ -54,16 +54,17 @@ def test_the_field_neither_overflows_nor_drifts_from_the_worst_dots(random, case
     tone[..., 66:, :] = random.random(tone[..., 66:, :].shape)
     wrong = np.where(is_light, 0, 255).astype(np.uint8)
     with Team(2) as team:
-        search = Search(Problem(tone, options, None), random, team, Course(silent, sweep_band), wrong)
+        search = Search(Problem(tone, options, None), random, team, Course(silent, sweep_bands), wrong)
         lattice, schedule = search.lattice, gray_schedule(options)
         assert lattice.field.dtype == dtype
         for heat in (0, 4):
             before = search.halftone()
-            passes = slice(0, 60 if heat else 0)
             if heat:
-                lattice.sweep(schedule._replace(temperatures=heat * schedule.temperatures), passes, random, team, bool)
+                lattice.sweep(
+                    schedule._replace(temperatures=heat * schedule.temperatures), slice(0, 60), random, team, bool
+                )
             else:
-                search.run(schedule._replace(stages=[[slice(0, 1)]], least_heats=np.full(60, 128)))
+                search.renew_field()
             dots = search.halftone()
             target = tone if options.sharpen else convolved(tone, options.eye, options.boundary)
             residual = convolved(options.shown(dots).astype(float), options.eye, options.boundary) - target
@@ -80,7 +81,7 @@ def test_dots_that_come_back_leave_exactly_their_first_field(random):
     options = checked_options(**PLAIN)
     with Team(1) as team:
         problem = Problem(np.full((2, 3), 0.5, np.float32), options, None)
-        search, schedule = Search(problem, random, team, Course(silent, sweep_band)), gray_schedule(options)
+        search, schedule = Search(problem, random, team, Course(silent, sweep_bands)), gray_schedule(options)
         search.run(schedule)
         fields = {}
         for _ in range(200):

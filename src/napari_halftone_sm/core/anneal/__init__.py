@@ -1,1 +1,1 @@
-"""Simulated annealing of one plane. ``plane.anneal_plane`` is the way in."""
+"""Simulated annealing of one picture. ``engine`` says what a search offers, and ``gray`` holds the usual one."""

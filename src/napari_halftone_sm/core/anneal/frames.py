@@ -21,7 +21,7 @@ from .problem import Problem
 from .retoning import set_count
 from .schedule import gray_schedule
 from .search import Search
-from .sweep import sweep_band
+from .sweep import sweep_bands
 
 SET_UP_PASSES = 40  # what starting a search costs
 
@@ -77,12 +77,12 @@ class FramesEngine:
 
             def forward(progress: Progress, frame: int = frame) -> None:
                 done = first + (1 - first) * (frame + progress.fraction) / (self.frames - 1)
-                report(Progress(min(done, 1.0), "annealing" if is_compiled(sweep_band) else "compiling"))
+                report(Progress(min(done, 1.0), "annealing" if is_compiled(sweep_bands) else "compiling"))
 
             random = random_stream(self.options.seed, (*stream, frame, 1))
             problem = Problem(np.divide(left, self.frames - frame, dtype=np.float32), each, None)
             kept = None if earlier is None or mobility is None else earlier[frame]
-            search = Search(problem, random, team, Course(forward, sweep_band), kept, mobility)
+            search = Search(problem, random, team, Course(forward, sweep_bands), kept, mobility)
             set_count(search.lattice.state, total, random)
             search.run(gray_schedule(each))
             halftone[frame] = search.halftone()

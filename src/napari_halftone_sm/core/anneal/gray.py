@@ -14,7 +14,7 @@ from .options import Options
 from .problem import Problem
 from .schedule import gray_schedule
 from .search import Search
-from .sweep import sweep_band
+from .sweep import sweep_bands
 from .thresholds import draw_mask
 
 
@@ -53,7 +53,7 @@ class GrayEngine:
             from .sampler import sample
 
             return sample(problem, options.beta, random, team, report)
-        course = Course(report, sweep_band)
+        course = Course(report, sweep_bands)
         search = Search(problem, random, team, course, earlier, mobility)
         refines = earlier is not None and mobility is None
         (search.refine if refines else search.run)(gray_schedule(options, refines))

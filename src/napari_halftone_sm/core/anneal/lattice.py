@@ -10,7 +10,7 @@ from .bands import Bands
 from .borders import border_tables
 from .couplings import Tables
 from .schedule import Schedule, search_noise
-from .sweep import FULL_STEP, LANES, NOISE_LANES, ORIGIN, SCREEN, Grid, sweep_band
+from .sweep import FULL_STEP, LANES, NOISE_LANES, ORIGIN, SCREEN, Grid, sweep_bands
 
 LEAST_BAND_ROWS = 32
 SECONDS_PER_VISIT, SECONDS_PER_COUPLING = 2e-10, 5e-13
@@ -54,13 +54,12 @@ class Lattice:
         half_costs = schedule.temperatures * np.float32(self.scale.centre / 2)
         grid, noise = self._grid, search_noise()
 
-        def work(top: int, bottom: int, own: slice, seed: int) -> float:
-            limits = np.empty(bottom - top + NOISE_LANES, grid.field.dtype)
+        def work(bands: np.ndarray, own: slice) -> None:
+            limits = np.empty(self._shape[1] + NOISE_LANES, grid.field.dtype)
             moves, least_heats = schedule.moves[own], schedule.least_heats[own]
-            sweep_band(grid, self._sizes, top, bottom, moves, half_costs[own], least_heats, noise, seed, limits)
-            return 0
+            sweep_bands(grid, self._sizes, bands, moves, half_costs[own], least_heats, noise, limits)
 
-        self._bands.sweep(work, passes, random, team, pause)
+        self._bands.sweep_groups(work, passes, random, team, pause)
 
     def _allocate(self, dtype: type) -> tuple[np.ndarray, np.ndarray]:
         """Return zeros that begin on a cache line, with room for a vector at either end; and the picture's part."""

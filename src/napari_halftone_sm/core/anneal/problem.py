@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..filtering import Filter, clear_beyond, rows_around
-from ..parallel import Team
+from ..parallel import Team, spans
 from ..tone import reduce_levels, reduced_tone, split_gray, split_tone
 from .options import Options
+
+JOINED_PIXELS = 1 << 18  # at a time
 
 Rows = slice | np.ndarray
 Raised = Callable[[Rows], np.ndarray]  # returns some rows of the sites, as zeros and ones
@@ -31,7 +33,7 @@ class Problem:
         self.options, self._tone = options, as_volume(tone)
         self.region = None if region is None else as_volume(region)
         self.shape: tuple[int, int, int] = self._tone.shape
-        self._has_holes = bool(np.isnan(tone.min()))
+        self.has_holes = bool(np.isnan(tone.min()))
         self.filter = Filter(options.eye)
         self.strips = self.filter.strips(self.shape)
         self.counted = tone.size if region is None else max(1, int(np.count_nonzero(region)))
@@ -50,7 +52,7 @@ class Problem:
         if options.is_inoue:
             gray = reduce_levels(self._tone[:, rows], options.gray_levels)
             tone = np.divide(gray, options.gray_levels - 1, dtype=np.float32)
-        elif options.gray_levels == 256 and not self._has_holes:
+        elif options.gray_levels == 256 and not self.has_holes:
             tone = self._tone[:, rows]
         else:
             tone = reduced_tone(self._tone[:, rows], options.gray_levels)
@@ -70,9 +72,12 @@ class Problem:
             return Sites(lower, share, None)
         return Sites(lower, share, (np.diff(options.levels) / options.largest_step).astype(np.float32).take(lower))
 
+    def holes(self, rows: Rows) -> np.ndarray:
+        return np.isnan(self._tone[:, rows])
+
     def bound_sites(self, rows: Rows, share: np.ndarray) -> np.ndarray:
         """Return the sites that have no choice. The paper lets a black pixel turn white, but no white one black."""
-        return (share >= 1) | (np.isnan(self._tone[:, rows]) if self.options.is_inoue else share <= 0)
+        return (share >= 1) | (self.holes(rows) if self.options.is_inoue else share <= 0)
 
     def threshold_entropy(self, share: np.ndarray) -> np.ndarray:
         """Return the log of how many more of the paper's thresholds raise a site than leave it: (g+1) / (Q-1-g)."""
@@ -90,7 +95,7 @@ class Problem:
             else:
                 halftone[:, rows] = self.sites(rows).lower + raised(rows)
 
-        team.map(join, self.strips)
+        team.map(join, spans(self.shape[1], max(1, JOINED_PIXELS // (self.shape[0] * self.shape[2]))))
         return halftone.reshape(self.shape[-self.options.eye.ndim :])
 
     def error(self, raised: Raised, rows: Rows) -> np.ndarray:

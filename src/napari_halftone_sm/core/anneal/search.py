@@ -47,7 +47,7 @@ class Search:
         has_rings &= min(problem.shape[1:]) >= LEAST_SIDE_FOR_RINGS
         rings = (RINGS * (has_rings and problem.shape[0] >= LEAST_SIDE_FOR_RINGS), RINGS * has_rings)
         self.lattice = Lattice(problem.shape, self._tables(), self._boundary, rings, options.is_uneven)
-        shifts = random.integers(1 << 16, size=(problem.shape[0], 2, 2)).tolist()
+        shifts = random.integers(1 << 16, size=(problem.shape[0], 2)).tolist()
         place = partial(place_sites, self.lattice, problem, has_rings, shifts, earlier, mobility)
         team.map(place, spans(problem.shape[1], START_BAND_ROWS), course.pause)
 
@@ -64,11 +64,11 @@ class Search:
         for number, stage in enumerate(schedule.stages):
             temperature = float(schedule.temperatures[stage[0].start : stage[-1].stop].mean(dtype=np.float64))
             renews = is_bounded or self.problem.options.is_inoue or number == 0
-            course.note(stage[0].start / schedule.passes, self._renew_field(temperature) if renews else self.energy())
+            course.note(stage[0].start / schedule.passes, self.renew_field(temperature) if renews else self.energy())
             for passes in stage:
                 self.lattice.sweep(schedule, passes, self.random, self.team, course.pause)
                 if is_bounded and passes != stage[-1]:
-                    self._renew_field(temperature)
+                    self.renew_field(temperature)
                 course.note(passes.stop / schedule.passes)
 
     def refine(self, schedule: Schedule) -> None:
@@ -100,7 +100,7 @@ class Search:
             return tables(self.couplings, error, 0, FULL_STEP)
         return tables(self.couplings, error, LEAST_LIFT_FOR_IMAGE * error if options.aims_at_image else LEAST_LIFT, 1)
 
-    def _renew_field(self, temperature: float) -> float:
+    def renew_field(self, temperature: float = 0) -> float:
         """Compute the field from the dots, and return their energy."""
         return sum(self.team.map(partial(self._renew_strip, temperature), self.problem.strips, self.course.pause))
 

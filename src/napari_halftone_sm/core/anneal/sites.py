@@ -2,98 +2,111 @@
 
 import numpy as np
 
-from ..dither import dither_plane
 from ..filtering import Filter
+from ..jit import kernel_ready, portable_kernel
+from ..vectors import convert, load, store, where
 from .borders import RINGS
 from .couplings import couplings_of
 from .lattice import Lattice
 from .problem import Problem, as_volume
-from .start import FREE, NOWHERE, blue_noise, diffuse_zones
+from .start import FREE, LANES, MARGIN, MASKED, NOWHERE, blue_noise, diffuse_zones, inside
 from .sweep import FULL_HEAT, FULL_STEP, PINNED
 
 RUN_UP_ROWS = 16
 # A lone dot costs more than it gains below half the eye's self-coupling, and would drift off to lighter areas.
-# Up to this multiple of that tone, dots stay pinned until the last round, and come from the blue-noise mask.
+# Up to this multiple of that tone, dots stay pinned until the last passes, and come from the blue-noise mask.
 SPARSE_MULTIPLE = 1.7
 MOST_SPARSE_SHARE = 0.1
-SPARSE_REACH = 2
+SPARSE, BLACK, WHITE = 1, 2, 4  # the bits of a mark
 
 
 def place_sites(
     lattice: Lattice,
     problem: Problem,
     has_rings: bool,
-    shifts: list,
+    shifts: list[list[int]],
     earlier: np.ndarray | None,
     mobility: np.ndarray | None,
     rows: slice,
 ) -> None:
-    """Fill some rows of the lattice. ``shifts`` holds two offsets of the blue-noise mask for each plane."""
-    depth, height, width = problem.shape
-    sparse_share = min(SPARSE_MULTIPLE * couplings_of(problem.options.eye).centre / 2, MOST_SPARSE_SHARE)
+    """Fill some rows of the lattice. ``shifts`` holds an offset of the blue-noise mask for each plane."""
+    options, height = problem.options, problem.shape[1]
+    sparse_share = min(SPARSE_MULTIPLE * couplings_of(options.eye).centre / 2, MOST_SPARSE_SHARE)
     wider = slice(max(0, rows.start - RUN_UP_ROWS), min(height, rows.stop + 1))
-    run_up, count = rows.start - wider.start, rows.stop - wider.start
+    own = slice(rows.start - wider.start, rows.stop - wider.start)
     lower, share, size = problem.sites(wider)
-    bound = problem.bound_sites(wider, share)
-    sparse = (share <= sparse_share) | (share >= 1 - sparse_share)
-    has_sparse = sparse.any()
-    if has_sparse:
-        sparse &= ~_near(~sparse, SPARSE_REACH)  # a dark speck in a photograph is no sparse area
-    zones = np.full((depth, count + 1, width + 3), NOWHERE, np.int8)
-    own_zones = zones[:, : share.shape[1], 1:-2]
-    own_zones[:] = FREE
-    if has_rings:
-        _mark_rings(own_zones, wider.start, height)
-    if has_sparse:
-        np.copyto(own_zones, share >= 1, where=bound)
-        masked = sparse & ~(bound | _near(bound, 1)) if bound.any() else sparse  # a faint line is diffused
-        for z in np.flatnonzero(masked.any(axis=(1, 2))):
-            (down, across), _ = shifts[z]
-            dots = dither_plane(share[z], blue_noise(down + wider.start, across), 2, 256)
-            np.copyto(own_zones[z], dots, where=masked[z])
     if earlier is not None:
-        kept = ~bound if mobility is None else ~bound & (as_volume(mobility)[:, wider] < 1)
-        np.copyto(own_zones, as_volume(earlier)[:, wider] > lower, where=kept)
-    inner = np.s_[:, run_up:count]
-    lattice.state[:, rows] = 2 * _heat(problem, rows, bound[inner], sparse[inner], mobility)
-    owed = np.full(2, 0.5)
-    for z, (_, (down, across)) in enumerate(shifts):
-        sizes = None if size is None else size[z, :count]
-        shift = (down + wider.start, across)
-        lattice.state[z, rows] |= diffuse_zones(share[z, :count], sizes, zones[z], shift, run_up, owed)
+        kept, is_kept = as_volume(earlier)[:, wider] > lower, ~problem.bound_sites(wider, share)
+        is_kept &= True if mobility is None else as_volume(mobility)[:, wider] < 1
+    allowed_heat, owed = _allowed_heat(problem, rows, mobility), np.full(2, 0.5)
+    # Twice the heat of a dense, a sparse and a black site. The paper lets black turn white.
+    heats = (2 * FULL_HEAT, 2 * (FULL_HEAT if options.aims_at_image else PINNED), 2 * FULL_HEAT * options.is_inoue)
+    for z, (down, across) in enumerate(shifts):
+        plane = kernel_ready(share[z], np.float32)
+        zones = _free_zones(plane.shape, wider.start, height, has_rings)
+        marks, heat = np.full(zones.shape, SPARSE, np.int8), np.empty(zones.shape, np.uint8)
+        _classify(plane, np.float32(sparse_share), heats, marks, zones, heat)
+        if earlier is not None:
+            np.copyto(inside(zones, plane.shape), kept[z], where=is_kept[z])
+        noise = blue_noise(down + wider.start, across)
+        raised = diffuse_zones(plane, None if size is None else size[z], zones, noise, own, owed)
+        own_heat = inside(heat, plane.shape)[own]
+        own_heat = own_heat if allowed_heat is None else np.minimum(own_heat, 2 * allowed_heat[z])
+        np.bitwise_or(own_heat, raised, out=lattice.state[z, rows])
     if lattice.sizes is not None and size is not None:
-        lattice.sizes[:, rows] = np.maximum(1, np.rint(FULL_STEP * size[inner]))
+        lattice.sizes[:, rows] = np.maximum(1, np.rint(FULL_STEP * size[:, own]))
 
 
-def _mark_rings(zones: np.ndarray, top: int, height: int) -> None:
-    for ring in reversed(range(RINGS)):
+def _free_zones(shape: tuple[int, ...], top: int, height: int, has_rings: bool) -> np.ndarray:
+    zones = np.full((shape[0] + 2 * MARGIN + 1, max(LANES, shape[1] + 2 * MARGIN)), NOWHERE, np.int8)
+    own = inside(zones, shape)
+    own[:] = FREE
+    for ring in reversed(range(RINGS * has_rings)):
         for y in (ring - top, height - 1 - ring - top):
-            if 0 <= y < zones.shape[1]:
-                zones[:, y] = FREE + 1 + ring
-        zones[..., ring] = zones[..., -1 - ring] = FREE + 1 + ring
+            if 0 <= y < len(own):
+                own[y] = FREE + 1 + ring
+        own[:, ring] = own[:, -1 - ring] = FREE + 1 + ring
+    return zones
 
 
-def _near(marked: np.ndarray, distance: int) -> np.ndarray:
-    """Return where a pixel so far up, down, left or right is marked."""
-    near = np.zeros(marked.shape, bool)
-    near[:, distance:] = marked[:, :-distance]
-    near[:, :-distance] |= marked[:, distance:]
-    near[..., distance:] |= marked[..., :-distance]
-    near[..., :-distance] |= marked[..., distance:]
-    return near
+@portable_kernel
+def _classify(
+    share: np.ndarray, sparse_share: float, heats: tuple, marks: np.ndarray, zones: np.ndarray, heat: np.ndarray
+) -> None:
+    """Set each site's heat, and give the mask those that are pure or in a sparse area.
+
+    A dark speck in a photograph is no such area. Nor is a faint line on paper masked: it is too short a stretch.
+    """
+    (height, width), stride = share.shape, zones.shape[1]
+    for y in range(height):
+        for x in range(width):
+            tone = share[y, x]
+            is_sparse = (tone <= sparse_share) | (tone >= np.float32(1) - sparse_share)
+            marks[np.uint64(y + MARGIN), np.uint64(x + MARGIN)] = (
+                SPARSE * is_sparse + BLACK * (tone <= 0) + WHITE * (tone >= 1)
+            )
+    for at in range(MARGIN * stride, (MARGIN + height) * stride, LANES):
+        own, zone = load(marks, at, LANES), load(zones, at, LANES)
+        far = load(marks, at - MARGIN, LANES) & load(marks, at + MARGIN, LANES)
+        far = far & load(marks, at - MARGIN * stride, LANES) & load(marks, at + MARGIN * stride, LANES)
+        near = load(marks, at - 1, LANES) | load(marks, at + 1, LANES)
+        near = near | load(marks, at - stride, LANES) | load(marks, at + stride, LANES)
+        is_sparse = own & far & SPARSE != 0
+        is_masked = (own > SPARSE) | (is_sparse & (near <= SPARSE))
+        store(zones, at, where(is_masked & (zone != NOWHERE), MASKED, zone))
+        warmth = where(is_sparse, heats[1], own & 0 | heats[0])
+        store(heat, at, convert(where(own & WHITE != 0, 0, where(own & BLACK != 0, heats[2], warmth)), heat))
 
 
-def _heat(
-    problem: Problem, rows: slice, bound: np.ndarray, sparse: np.ndarray, mobility: np.ndarray | None
-) -> np.ndarray:
-    options = problem.options
-    heat = (~bound).view(np.uint8) * np.uint8(FULL_HEAT)
+def _allowed_heat(problem: Problem, rows: slice, mobility: np.ndarray | None) -> np.ndarray | None:
+    heat = None
     if mobility is not None:
-        scaled = np.ceil((FULL_HEAT - PINNED) * np.sqrt(as_volume(mobility)[:, rows])).astype(np.uint8)
-        heat = np.minimum(heat, scaled + np.uint8(PINNED) * (scaled > 0))
-    if not options.aims_at_image and sparse.any():
-        heat = np.minimum(heat, np.uint8(PINNED) + (~sparse).view(np.uint8) * np.uint8(FULL_HEAT))
+        heat = np.ceil((FULL_HEAT - PINNED) * np.sqrt(as_volume(mobility)[:, rows])).astype(np.uint8)
+        heat += np.uint8(PINNED) * (heat > 0)
     if problem.region is not None:
-        box = Filter(np.ones(options.eye.shape))
-        heat *= box.inner_rows(problem.region[:, problem.around(rows, box.reach)], options.boundary) > 0.5
+        box = Filter(np.ones(problem.options.eye.shape))
+        is_seen = box.inner_rows(problem.region[:, problem.around(rows, box.reach)], problem.options.boundary) > 0.5
+        heat = is_seen * (np.uint8(FULL_HEAT) if heat is None else heat)
+    if problem.options.is_inoue and problem.has_holes:
+        heat = ~problem.holes(rows) * (np.uint8(FULL_HEAT) if heat is None else heat)
     return heat

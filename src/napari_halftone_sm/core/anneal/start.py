@@ -8,18 +8,20 @@ from functools import cache
 
 import numpy as np
 
-from ..jit import inlined, kernel_ready, portable_kernel
+from ..jit import inlined, portable_kernel
 from ..masks import threshold_mask
-from ..vectors import bits, greater, item, lane, lesser, load
+from ..vectors import bits, convert, greater, item, lane, lesser, load, store
 
-# A site's zone: 0 and 1 for a dot that is given, FREE, or more for a ring.
-FREE, NOWHERE = 2, 127
+# A site's zone: MASKED for a dot that the mask decides, 0 or 1 for one that is given, FREE, or more for a ring.
+MASKED, FREE, NOWHERE = -1, 2, 127
 TONE_FEEDBACK = 0.45  # of the tone in the threshold; the rest would only sharpen edges
 NOISE_FEEDBACK = 0.05
 RING_STAGGER = 0.3  # in the threshold, or the rings would get their dots side by side
 MOST_ERROR = 4.0  # error must not pile up along an edge that cannot answer it
 SETTLING_REACH = 16
 NOISE_SIDE = 128
+MARGIN = 2
+LANES = 32
 
 
 def blue_noise(down: int, across: int) -> np.ndarray:
@@ -33,21 +35,23 @@ def _mask_twice_over() -> np.ndarray:
     return np.tile(threshold_mask("blue-noise", NOISE_SIDE), (2, 2))
 
 
-def diffuse_zones(
-    share: np.ndarray, size: np.ndarray | None, zones: np.ndarray, shift: tuple[int, int], run_up: int, owed: np.ndarray
-) -> np.ndarray:
-    """Return the raised sites of some rows of a plane, without the first ``run_up``, which only prevent a seam.
+def inside(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return array[MARGIN : MARGIN + shape[0], MARGIN : MARGIN + shape[1]]
 
-    ``zones`` has a column more on the left, two on the right and a row below. ``owed`` passes from plane to plane: the
+
+def diffuse_zones(
+    share: np.ndarray, size: np.ndarray | None, zones: np.ndarray, noise: np.ndarray, own: slice, owed: np.ndarray
+) -> np.ndarray:
+    """Return the raised sites in the rows ``own`` of a part of a plane. Those before are a run-up, to leave no seam.
+
+    ``zones`` has a margin that is NOWHERE, with room for a vector at the end. ``owed`` passes from plane to plane: the
     dots, and the gaps, that are due where features have ended. Both start at a half.
     """
-    noise = np.float32(TONE_FEEDBACK / 2) + np.float32(NOISE_FEEDBACK) * blue_noise(*shift)
-    errors, dots = np.zeros(zones.shape[1], np.float32), np.zeros(share.shape, np.uint8)
-    is_free = zones == FREE
-    in_threes = is_free[:, :-3] & is_free[:, 1:-2] & is_free[:, 2:-1]
-    is_open = in_threes[:-1] & in_threes[1:]
-    _diffuse(kernel_ready(share, np.float32), size, zones, is_open, noise, _weights(), run_up, errors, owed, dots)
-    return dots[run_up:] & 1
+    width = share.shape[1]
+    errors, is_open = np.zeros(width + 2, np.float32), np.empty(width + LANES, np.int8)
+    dots = np.zeros((own.stop, width), np.uint8)
+    _diffuse(share, size, zones, noise.copy(), _weights(), own.start, errors, is_open, owed, dots)
+    return dots[own] & 1
 
 
 @cache
@@ -63,11 +67,11 @@ def _diffuse(
     share: np.ndarray,
     size: np.ndarray | None,
     zones: np.ndarray,
-    is_open: np.ndarray,
     noise: np.ndarray,
     weights: np.ndarray,
     run_up: int,
     errors: np.ndarray,
+    is_open: np.ndarray,
     owed: np.ndarray,
     dots: np.ndarray,
 ) -> None:
@@ -75,17 +79,24 @@ def _diffuse(
 
     Most sites are open: free, like all their neighbours. They have a loop of their own, which is twice as quick.
     """
-    height, width = share.shape
+    height, width = dots.shape
     stride, one, zero = zones.shape[1], np.float32(1), np.float32(0)
     for y in range(height):
         ahead = 1 - 2 * (y & 1)
         column, outlet = (width - 1) * (y & 1), 0
         carried = behind = under = zero
+        first = (y + MARGIN) * stride + MARGIN
+        for start in range(0, width, LANES):
+            is_free = load(zones, first + start, LANES) == FREE
+            for offset in (-1, 1, stride - 1, stride, stride + 1):
+                is_free = is_free & (load(zones, first + start + offset, LANES) == FREE)
+            store(is_open, start, convert(is_free, is_open))
         while 0 <= column < width:
-            while is_open[np.uint64(y), np.uint64(column)]:
+            while item(is_open, column):
                 x, scale = np.uint64(column), one if size is None else size[y, column]
                 tone, fallen = share[np.uint64(y), x], errors[np.uint64(column + 1)]
                 threshold = noise[np.uint64(y & (NOISE_SIDE - 1)), np.uint64(column & (NOISE_SIDE - 1))]
+                threshold = np.float32(TONE_FEEDBACK / 2) + np.float32(NOISE_FEEDBACK) * threshold
                 threshold = (threshold - np.float32(TONE_FEEDBACK + NOISE_FEEDBACK) * tone) * scale - fallen
                 wanted = tone * scale + fallen + carried
                 error = wanted - (scale if carried > threshold else zero)
@@ -94,12 +105,11 @@ def _diffuse(
                 behind, under = under + np.float32(5 / 16) * error, np.float32(1 / 16) * error
                 carried, column = np.float32(7 / 16) * error, column + ahead
             # At the edge of a zone the threshold has no feedback, which would give each run of a line a dot too soon.
-            x, at, scale = np.uint64(column), y * stride + column + 1, one if size is None else size[y, column]
-            zone = item(zones, at)
-            giver, wanted = (
-                greater(zone, FREE),
-                share[np.uint64(y), x] * scale + errors[np.uint64(column + 1)] + carried,
-            )
+            x, at, scale = np.uint64(column), first + column, one if size is None else size[y, column]
+            zone, wanted = item(zones, at), share[np.uint64(y), x] * scale + errors[np.uint64(column + 1)] + carried
+            if zone == MASKED:
+                zone = share[np.uint64(y), x] >= noise[np.uint64(y & (NOISE_SIDE - 1)), x & np.uint64(NOISE_SIDE - 1)]
+            giver = greater(zone, FREE)
             takers = bits(load(zones, at + stride - 1, 4) == giver) & 7 | (item(zones, at + ahead) == giver) << 3
             raised = zone if zone < FREE else wanted > (0.5 + (zone > FREE) * (zone - FREE - 2) * RING_STAGGER) * scale
             most = np.float32(MOST_ERROR) * scale

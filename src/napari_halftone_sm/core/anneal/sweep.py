@@ -1,4 +1,4 @@
-"""The annealer's kernel: passes of swaps and flips over one band of rows, through all planes.
+"""The annealer's kernel: passes of swaps and flips over bands of rows, through all planes.
 
 With ``K`` the couplings and ``f`` the field, turning site ``p`` by ``a = +-1`` costs ``K[p,p] + 2 a f[p]``, and a swap
 with ``q`` costs ``K[p,p] + K[q,q] - 2 K[p,q] + 2 a (f[p] - f[q])``. The kernel works with half of each cost, and calls
@@ -60,27 +60,27 @@ class Grid(NamedTuple):
 
 
 @portable_kernel
-def sweep_band(
+def sweep_bands(
     grid: Grid,
     sizes: np.ndarray | None,
-    top: int,
-    bottom: int,
+    bands: np.ndarray,
     moves: np.ndarray,
     temperatures: np.ndarray,
     least_heats: np.ndarray,
     noise: np.ndarray,
-    seed: int,
     limits: np.ndarray,
 ) -> None:
-    """Make a pass over the rows for each move and temperature. Sites with less than the pass's least heat stay.
+    """Make a pass over each band (top, bottom, seed) for each move and temperature. Sites below its least heat stay.
 
     A row of a tile is screened at once, and again after each move, so that one move can set off the next. Its sites
     share their noise: harmless in a search, but this is not exact sampling.
     """
     depth, height, width = grid.shape
-    random = np.uint64(seed)
-    for tile in range(len(grid.tile_class) * depth):  # each takes all its passes in turn, while it is in the cache
-        left, z = tile // depth * LANES, tile % depth
+    random, per_band = np.uint64(0), len(grid.tile_class) * depth
+    for tile in range(len(bands) * per_band):  # each takes all its passes in turn, while it is in the cache
+        top, bottom, seed = _triple(bands, 3 * (tile // per_band))
+        left, z = tile % per_band // depth * LANES, tile % depth
+        random = random if tile % per_band else np.uint64(seed)
         for index in range(len(moves)):
             move = item(moves, index)
             deeper, down, across = _triple(grid.boxes, BOX_LENGTH * move + STEP)
@@ -112,8 +112,10 @@ def sweep_band(
                         break
                     y, site, other, ahead = y + 1, site + grid.stride, other + grid.stride * (move != FLIP), -1
                 if flags:
-                    lane, allowance = lowest_bit(flags), limit - item(limits, y - top)
-                    _attempt(grid, sizes, move, z, y, left + lane, allowance, item(least_heats, index))
+                    lane = lowest_bit(flags)
+                    if not (sizes is None and _swap_plainly(grid, move, y, left + lane, site + lane, other + lane)):
+                        allowance = limit - item(limits, y - top)
+                        _attempt(grid, sizes, move, z, y, left + lane, allowance, item(least_heats, index))
                     ahead = -2 << lane
 
 
@@ -128,6 +130,27 @@ def _cheap_unevenly(grid: Grid, sizes: np.ndarray, move: int, site: int, other: 
     cost = where(raised == 0, slope, -slope) + unequal + own * partner * grid.boxes[move, SCREEN]
     flags = bits(cost < own * where(move == FLIP, own, partner) * allowance)
     return flags if move == FLIP else flags & bits(raised != load(grid.state, other, LANES) & 1)
+
+
+@inlined
+def _swap_plainly(grid: Grid, move: int, y: int, x: int, site: int, other: int) -> bool:
+    """Make the commonest move, for which screening was exact: at full heat, within a plane, and far from any border."""
+    front, top, left = _triple(grid.boxes, BOX_LENGTH * move)
+    back, bottom, right = _triple(grid.boxes, BOX_LENGTH * move + LAST_CORNER)
+    state, shift = item(grid.state, site), (x + left) & (STAMP_LANES - 1)
+    room = (y + top) | (x + left) | (grid.shape[1] - y - bottom) | (grid.shape[2] - x - right)
+    room |= (PAIR_LANES - shift - right + left) | (1 - back + front) | (state - 2 * FULL_HEAT)
+    is_plain = (room >= 0) & (state ^ 1 == item(grid.state, other))
+    is_plain &= (item(grid.field, site) > item(grid.field, other)) == state & 1
+    if is_plain:
+        grid.state[np.uint64(site)], grid.state[np.uint64(other)] = state ^ 1, state
+        _, _, stamp_planes, stamp_rows, stamp_stride = grid.stamps.shape
+        start = (2 * move + (state & 1)) * stamp_planes * stamp_rows * stamp_stride + STAMP_LANES - shift
+        at, end = site + top * grid.stride + left - shift, site + (bottom - 1) * grid.stride
+        while at <= end:
+            store(grid.field, at, load(grid.field, at, PAIR_LANES) + load(grid.stamps, start, PAIR_LANES))
+            at, start = at + grid.stride, start + stamp_stride
+    return is_plain
 
 
 @inlined
