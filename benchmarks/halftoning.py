@@ -1,11 +1,13 @@
 """Quality and time of each halftoning method beside its peers, and how well annealing keeps tone."""
 
+import itertools
 from functools import partial
 
 import dithering
 import numpy as np
 from common import chosen_pictures, pillow, pillow_seconds, print_row, seen_psnr, timed
 from direct_search import direct_binary_search
+from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import napari_halftone_sm as ht
@@ -52,6 +54,16 @@ def flats() -> None:
     print(f"Worst tone error over all 256 flat grays: {np.abs(errors).max():.2f} levels.")
 
 
+def lines() -> None:
+    shares = []
+    for (paper, ink), angle in itertools.product(((255, 230), (255, 190), (0, 25)), np.radians(range(0, 180, 5))):
+        page, along = Image.new("L", (420, 420), paper), 200 * np.array([np.cos(angle), np.sin(angle)])
+        ImageDraw.Draw(page).line([*210 - along, *210 + along], ink)
+        tone = np.array(page) / 255
+        shares.append(np.sum(annealed(tone) != (paper > 0)) / np.abs(tone - paper / 255).sum())
+    print(f"One-pixel lines at every fifth degree get {min(shares):.0%} to {max(shares):.0%} of their dots.")
+
+
 def film(picture: np.ndarray) -> None:
     frames = np.repeat(picture[None], 10, axis=0)
     for time, frame in enumerate(frames):
@@ -68,4 +80,5 @@ if __name__ == "__main__":
     pictures = chosen_pictures(__doc__)
     compare(pictures)
     flats()
+    lines()
     film(pictures[0])

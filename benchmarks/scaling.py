@@ -26,7 +26,7 @@ def peak_bytes() -> int:
 def threads() -> None:
     image = picture(2048)
     for quality in ("draft", "standard"):
-        one, two = (timed(lambda q=quality, n=n: ht.anneal(image, quality=q, workers=n))[1] for n in (1, 2))
+        one, two = (timed(lambda q=quality, n=n: ht.anneal(image, quality=q, workers=n), 5)[1] for n in (1, 2))
         print(f"{quality}, 2048x2048: two threads are {one / two:.2f} times as fast as one")
 
 
@@ -44,7 +44,7 @@ def memory(model: str = "perceptual") -> None:
     ht.anneal(CAMERA, model=model, quality="draft")
     before = peak_bytes()
     ht.anneal(image, model=model, quality="draft")
-    print(f"{model} annealing, 4096x4096: {(peak_bytes() - before) / image.size:.1f} bytes a pixel, results included")
+    print(f"{model} annealing, 4096x4096: {(peak_bytes() - before) / image.size:.1f} bytes a pixel, halftone included")
 
 
 def restoring_memory() -> None:

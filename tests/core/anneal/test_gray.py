@@ -122,10 +122,11 @@ def test_wrapped_patterns_tile_without_a_seam():
     fringes = np.tile(0.5 + 0.4 * np.sin(np.arange(96) * np.pi / 16), (96, 1))
 
     def seam_over_rest(boundary):
-        error = ndimage.gaussian_filter(ht.anneal(fringes, boundary=boundary).halftone - fringes, 2, mode="wrap") ** 2
+        dots = ht.anneal([fringes] * 6, boundary=boundary, vary_planes=True).halftone
+        error = np.mean(ndimage.gaussian_filter(dots - fringes, (0, 2, 2), mode="wrap") ** 2, axis=0)
         return np.mean([error[[0, -1]], error[:, [0, -1]].T]) / error[8:-8, 8:-8].mean()
 
-    assert seam_over_rest("wrap") < 1.3 < seam_over_rest("reflect")
+    assert seam_over_rest("wrap") < 1.25 < seam_over_rest("reflect")
 
 
 @pytest.mark.parametrize("options", [{}, {"model": "inoue"}, {"boundary": "wrap"}])

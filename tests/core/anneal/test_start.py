@@ -53,6 +53,12 @@ def test_a_line_along_the_border_gets_its_dots(row):
     assert [share_of_dots(each, 255) for each in (page, page.T)] == pytest.approx([1, 1], abs=0.1)
 
 
+def test_a_faint_line_does_not_lose_its_dots_to_the_areas_that_it_joins():
+    page = np.full((32, 300), 255, np.uint8)
+    page[16], page[:, :30], page[:, 270:] = 245, 128, 200
+    assert share_of_dots(page, 255, np.s_[:, 30:270], passes=5000) == pytest.approx(1, abs=0.2)
+
+
 def test_a_draft_can_be_refined_and_good_dots_get_no_worse(photo):
     draft, standard = (ht.anneal(photo, quality=quality) for quality in ("draft", "standard"))
     assert ht.anneal(photo, start=draft.halftone).energy[-1] < 0.5 * (draft.energy[-1] + standard.energy[-1])

@@ -13,7 +13,7 @@ from .schedule import Schedule, search_noise
 from .sweep import FULL_STEP, LANES, NOISE_LANES, ORIGIN, SCREEN, Grid, sweep_bands
 
 LEAST_BAND_ROWS = 32
-SECONDS_PER_VISIT, SECONDS_PER_COUPLING = 2e-10, 5e-13
+SECONDS_PER_VISIT, SECONDS_PER_COUPLING = 4e-10, 6e-13
 
 
 class Lattice:

@@ -14,9 +14,11 @@ from .sweep import FIRST_SWAP, FLIP, PINNED
 
 GREEDY_PASSES = 12
 # Temperatures are in units of the barrier to a swap, which makes one range suit eyes from 3 to 65 pixels wide.
-SEEN_IMAGE_RANGE = (0.195, 0.135)
-IMAGE_RANGE = (0.9, 0.14)  # an unreachable target leaves a rougher landscape
+SEEN_IMAGE_RANGE = (0.195, 0.16)
+WIDE_EYE_RANGE, WIDE_EYE_BARRIER = (0.195, 0.13), 0.12  # dots freeze later where the barrier is below this
+IMAGE_RANGE = (0.6, 0.15)  # an unreachable target leaves a rougher landscape
 SHORT_RUN_PASSES = 256  # shorter runs start cooler: they have no time to rebuild what heat undoes
+SHORT_RUN_CHILL = 0.18  # and end cooler, by up to this share
 REFINING_SHARE = 0.85  # of the heat, so that given dots keep what they have gained
 ROUND_ROOTS = 3
 STAGE_PASSES = 128  # between two energies, each of which costs as much as ten passes
@@ -62,8 +64,11 @@ def _schedule(couplings: Couplings, passes: int, aims_at_image: bool, is_biased:
     warm_moves = [*flips, *couplings.cheap_swaps]
     last_moves = [*(move for move in swaps if move not in warm_moves), *warm_moves * (1 + (passes > 64))][-passes:]
     warm = passes - len(last_moves)
-    hot, cold = IMAGE_RANGE if aims_at_image else SEEN_IMAGE_RANGE
-    hot = cold + (hot - cold) * math.sqrt(min(1, (warm + 32) / SHORT_RUN_PASSES))
+    seen_range = WIDE_EYE_RANGE if couplings.swap_barrier < WIDE_EYE_BARRIER else SEEN_IMAGE_RANGE
+    hot, cold = IMAGE_RANGE if aims_at_image else seen_range
+    length = min(1, (warm + 32) / SHORT_RUN_PASSES)
+    cold *= 1 - SHORT_RUN_CHILL * (1 - length)
+    hot = cold + (hot - cold) * math.sqrt(length)
     if refines:
         hot, cold = REFINING_SHARE * hot, min(cold, REFINING_SHARE * hot)
     return Schedule(

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..filtering import Filter
 from ..jit import kernel_ready, portable_kernel
-from ..vectors import convert, load, store, where
+from ..vectors import convert, lesser, load, store, where
 from .borders import RINGS
 from .couplings import couplings_of
 from .lattice import Lattice
@@ -17,7 +17,8 @@ RUN_UP_ROWS = 16
 # Up to this multiple of that tone, dots stay pinned until the last passes, and come from the blue-noise mask.
 SPARSE_MULTIPLE = 1.7
 MOST_SPARSE_SHARE = 0.1
-SPARSE, BLACK, WHITE = 1, 2, 4  # the bits of a mark
+FAINT_MULTIPLE = 2.5  # of that again, for a thin line
+SPARSE, FAINT, PURE, WHITE = 1, 2, 4, 8  # the bits of a mark
 
 
 def place_sites(
@@ -75,27 +76,28 @@ def _classify(
 ) -> None:
     """Set each site's heat, and give the mask those that are pure or in a sparse area.
 
-    A dark speck in a photograph is no such area. Nor is a faint line on paper masked: it is too short a stretch.
+    A dark speck in a photograph is no such area. A faint line on paper is pinned, so that its dots do not run off
+    along it, but not masked: it is too short a stretch of the mask.
     """
     (height, width), stride = share.shape, zones.shape[1]
     for y in range(height):
         for x in range(width):
             tone = share[y, x]
-            is_sparse = (tone <= sparse_share) | (tone >= np.float32(1) - sparse_share)
-            marks[np.uint64(y + MARGIN), np.uint64(x + MARGIN)] = (
-                SPARSE * is_sparse + BLACK * (tone <= 0) + WHITE * (tone >= 1)
-            )
+            minority = lesser(tone, np.float32(1) - tone)
+            mark = SPARSE * (minority <= sparse_share) + FAINT * (minority <= np.float32(FAINT_MULTIPLE) * sparse_share)
+            marks[np.uint64(y + MARGIN), np.uint64(x + MARGIN)] = mark + PURE * (minority <= 0) + WHITE * (tone >= 1)
     for at in range(MARGIN * stride, (MARGIN + height) * stride, LANES):
         own, zone = load(marks, at, LANES), load(zones, at, LANES)
-        far = load(marks, at - MARGIN, LANES) & load(marks, at + MARGIN, LANES)
-        far = far & load(marks, at - MARGIN * stride, LANES) & load(marks, at + MARGIN * stride, LANES)
+        either_side = load(marks, at - MARGIN, LANES) & load(marks, at + MARGIN, LANES)
+        above_and_below = load(marks, at - MARGIN * stride, LANES) & load(marks, at + MARGIN * stride, LANES)
         near = load(marks, at - 1, LANES) | load(marks, at + 1, LANES)
         near = near | load(marks, at - stride, LANES) | load(marks, at + stride, LANES)
-        is_sparse = own & far & SPARSE != 0
-        is_masked = (own > SPARSE) | (is_sparse & (near <= SPARSE))
+        is_sparse = own & either_side & above_and_below & SPARSE != 0
+        is_masked = (own >= PURE) | (is_sparse & (near < PURE))
         store(zones, at, where(is_masked & (zone != NOWHERE), MASKED, zone))
-        warmth = where(is_sparse, heats[1], own & 0 | heats[0])
-        store(heat, at, convert(where(own & WHITE != 0, 0, where(own & BLACK != 0, heats[2], warmth)), heat))
+        is_pinned = is_sparse | ((own & FAINT != 0) & ((either_side | above_and_below) >= PURE))
+        warmth = where(own >= PURE, heats[2], where(is_pinned, heats[1], own & 0 | heats[0]))
+        store(heat, at, convert(where(own >= WHITE, 0, warmth), heat))
 
 
 def _allowed_heat(problem: Problem, rows: slice, mobility: np.ndarray | None) -> np.ndarray | None:

@@ -16,6 +16,7 @@ from ..vectors import bits, convert, greater, item, lane, lesser, load, store
 MASKED, FREE, NOWHERE = -1, 2, 127
 TONE_FEEDBACK = 0.45  # of the tone in the threshold; the rest would only sharpen edges
 NOISE_FEEDBACK = 0.05
+OPENING_NOISE, OPENING_ROWS = 0.4, 6  # without more noise at first, the dots would come in rows
 RING_STAGGER = 0.3  # in the threshold, or the rings would get their dots side by side
 MOST_ERROR = 4.0  # error must not pile up along an edge that cannot answer it
 SETTLING_REACH = 16
@@ -85,6 +86,7 @@ def _diffuse(
         ahead = 1 - 2 * (y & 1)
         column, outlet = (width - 1) * (y & 1), 0
         carried = behind = under = zero
+        noisiness = np.float32(OPENING_NOISE if y < OPENING_ROWS else NOISE_FEEDBACK)
         first = (y + MARGIN) * stride + MARGIN
         for start in range(0, width, LANES):
             is_free = load(zones, first + start, LANES) == FREE
@@ -95,9 +97,9 @@ def _diffuse(
             while item(is_open, column):
                 x, scale = np.uint64(column), one if size is None else size[y, column]
                 tone, fallen = share[np.uint64(y), x], errors[np.uint64(column + 1)]
-                threshold = noise[np.uint64(y & (NOISE_SIDE - 1)), np.uint64(column & (NOISE_SIDE - 1))]
-                threshold = np.float32(TONE_FEEDBACK / 2) + np.float32(NOISE_FEEDBACK) * threshold
-                threshold = (threshold - np.float32(TONE_FEEDBACK + NOISE_FEEDBACK) * tone) * scale - fallen
+                chance = noise[np.uint64(y & (NOISE_SIDE - 1)), x & np.uint64(NOISE_SIDE - 1)]
+                threshold = np.float32(TONE_FEEDBACK) * (np.float32(0.5) - tone) + noisiness * (chance - tone)
+                threshold = threshold * scale - fallen
                 wanted = tone * scale + fallen + carried
                 error = wanted - (scale if carried > threshold else zero)
                 dots[np.uint64(y), x], outlet = 2 * FREE + (error != wanted), column + 1 - ahead

@@ -180,7 +180,7 @@ def _attempt(
     heat = lesser(state, other_state) >> 1
     cost += (heat == PINNED) * (size * other_size * own_self >> PINNED_FRICTION)
     is_free = (heat >= least_heat) & ((falls != other_state & 1) | (move == FLIP))
-    if is_free & (cost * FULL_HEAT**2 < size * other_size * allowance * (state >> 1) * (other_state >> 1)):
+    if is_free & (cost < size * other_size * (allowance * (state >> 1) * (other_state >> 1) // FULL_HEAT**2)):
         grid.state[np.uint64(site)], grid.state[np.uint64(other)] = state ^ 1, other_state ^ 1
         # One stamp serves both sites if they are alike and side by side. Then come the images of each.
         is_whole &= size == other_size
