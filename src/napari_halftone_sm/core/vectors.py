@@ -8,7 +8,6 @@ numba's cache watches only a kernel's own file: after a change here, delete the 
 """
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -17,10 +16,8 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-VECTOR_BYTES = 32  # what `fill` loads: one register of AVX2, or two of SSE2 or NEON
-
 # The instruction for integers, and for floats.
-ARITHMETIC = {
+ARITHMETIC: dict[Any, tuple[Any, Any]] = {
     operator.add: ("add", "fadd"),
     operator.sub: ("sub", "fsub"),
     operator.mul: ("mul", "fmul"),
@@ -75,34 +72,17 @@ def _common_vector(*given: Any) -> Any:
     return vectors.pop() if fit and len(vectors) == 1 else None
 
 
-def _loader(vector: Vector) -> Callable[..., Any]:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments, vector), align=1)
-
-    return emit
-
-
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     """Return a constant number of values from a flat position in a contiguous array. No bound is checked."""
     if not isinstance(lanes, types.IntegerLiteral):
         return None
     vector = Vector(array.dtype, lanes.literal_value)
-    return vector(array, types.intp, lanes), _loader(vector)
 
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, vector), align=1)
 
-@intrinsic
-def fill(_: Any, array: Any, at: Any) -> Any:
-    """Load ``VECTOR_BYTES`` bytes, whatever the array's type."""
-    vector = Vector(array.dtype, 8 * VECTOR_BYTES // array.dtype.bitwidth)
-    return vector(array, types.intp), _loader(vector)
-
-
-@intrinsic
-def lanes_of(_: Any, array: Any) -> Any:
-    """Return, as a constant, how many values ``fill`` loads from this array."""
-    lanes = 8 * VECTOR_BYTES // array.dtype.bitwidth
-    return types.intp(array), lambda context, *_: context.get_constant(types.intp, lanes)
+    return vector(array, types.intp, lanes), emit
 
 
 @intrinsic
@@ -143,19 +123,6 @@ def convert(_: Any, given: Any, like: Any) -> Any:
         return getattr(builder, name)(arguments[0], context.get_value_type(vector))
 
     return vector(given, like), emit
-
-
-@intrinsic
-def saturating_difference(_: Any, first: Any, second: Any) -> Any:
-    """Subtract two vectors of integers, and stop at the type's limits."""
-
-    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        kind = context.get_value_type(first)
-        name = f"llvm.ssub.sat.v{first.lanes}i{first.dtype.bitwidth}"
-        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind, kind]), name)
-        return builder.call(function, arguments)
-
-    return first(first, first), emit
 
 
 @intrinsic

@@ -59,12 +59,24 @@ def test_a_faint_line_does_not_lose_its_dots_to_the_areas_that_it_joins():
     assert share_of_dots(page, 255, np.s_[:, 30:270], passes=5000) == pytest.approx(1, abs=0.2)
 
 
-def test_a_draft_can_be_refined_and_good_dots_get_no_worse(photo):
+def test_a_draft_can_be_refined(photo):
     draft, standard = (ht.anneal(photo, quality=quality) for quality in ("draft", "standard"))
     assert ht.anneal(photo, start=draft.halftone).energy[-1] < 0.5 * (draft.energy[-1] + standard.energy[-1])
-    best = ht.anneal(photo, passes=3000)
-    for seed in range(4):
-        assert ht.anneal(photo, start=best.halftone, quality="draft", seed=seed).energy[-1] <= best.energy[-1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"eye": "box"}, {"levels": 4}, {"model": "inoue"}, {"region": np.hypot(*np.ogrid[-64:64, -80:80]) < 40}],
+)
+def test_good_dots_get_no_worse(photo, options):
+    good = ht.anneal(photo, passes=2000, **options)
+    for seed in range(3):
+        assert ht.anneal(photo, start=good.halftone, quality="draft", seed=seed, **options).rms_error <= good.rms_error
+
+
+def test_a_sparse_gray_gets_its_dots_though_black_has_less_energy():
+    dots = ht.anneal(np.full((128, 128), 0.004), start=np.zeros((128, 128), bool)).halftone
+    assert dots.mean() == pytest.approx(0.004, rel=0.1)
 
 
 @pytest.mark.parametrize("levels", [2, 5, (0, 0.12, 0.47, 1)])

@@ -12,6 +12,8 @@ from .sweep import FIRST_SWAP, LANES, STEPS
 # A border, mirrored or not, lines dots up along itself. So many outermost rings therefore keep their number of dots.
 RINGS = 3
 
+Borders = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
 
 def echoes(length: int, reach: int, boundary: str) -> np.ndarray:
     """List, for each position on an axis, a count and so many positions: itself, then its images within ``reach``."""
@@ -28,7 +30,7 @@ def echoes(length: int, reach: int, boundary: str) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)  # the planes of a stack, and the chunks of a plane, share their tables
-def border_tables(shape: tuple[int, ...], table: Tables, boundary: str, rings: int) -> tuple[np.ndarray, ...]:
+def border_tables(shape: tuple[int, ...], table: Tables, boundary: str, rings: int) -> Borders:
     """Return the kernel's tables from ``classes`` to ``tile_class``, as ``Grid`` describes them."""
     reach = [side // 2 for side in table.couplings.shape]
     examples, own_classes = zip(

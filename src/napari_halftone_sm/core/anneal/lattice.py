@@ -31,7 +31,10 @@ class Lattice:
         self.unit = table.scale.centre * (FULL_STEP if uneven else 1)  # of the field: a full step's self-coupling
         field, self.field = self._allocate(table.scale.dtype)
         state, self.state = self._allocate(np.uint8)
-        self._sizes, self.sizes = self._allocate(np.int16) if uneven else (None, None)
+        self._sizes: np.ndarray | None = None
+        self.sizes: np.ndarray | None = None
+        if uneven:
+            self._sizes, self.sizes = self._allocate(np.int16)
         field[:LANES] = table.scale.lift // 2
         boxes = table.boxes.copy()
         if any(length < side for length, side in zip(shape[1:], table.couplings.shape[1:], strict=True)):
@@ -40,7 +43,7 @@ class Lattice:
         lengths = (shape, rings[0], self._stride, table.scale.lift)
         self._grid = Grid(field, state, table.stamps, boxes, *borders, *lengths, boundary == "wrap")
         visit = SECONDS_PER_VISIT + SECONDS_PER_COUPLING * table.couplings.size
-        self._bands = Bands(height, max(LEAST_BAND_ROWS, table.couplings.shape[1] + 3), depth * width * visit)
+        self._bands = Bands(height, max(LEAST_BAND_ROWS // depth, table.couplings.shape[1] + 3), depth * width * visit)
 
     def set_field(self, rows: slice, values: np.ndarray, self_coupling: float) -> None:
         """Scale, round, lift and store some rows of the field."""

@@ -11,13 +11,12 @@ from .couplings import Tables, couplings_of, tables
 from .engine import Course
 from .lattice import Lattice
 from .problem import Problem, Rows
-from .retoning import correct_tone
+from .retoning import correct_tone, has_truer_tone
 from .schedule import Schedule
 from .sites import place_sites
 from .sweep import FULL_STEP
 
 LEAST_SIDE_FOR_RINGS = 24
-NEEDLESS_TURNS = 3e-4  # of the sites: so many may be turned in dots whose tone is right
 START_BAND_ROWS = 256
 # Lifts, in self-couplings, above which screening seldom flags a site in vain.
 LEAST_LIFT, LEAST_LIFT_FOR_IMAGE = 0.6, 3.0
@@ -72,15 +71,14 @@ class Search:
                 course.note(passes.stop / schedule.passes)
 
     def refine(self, schedule: Schedule) -> None:
-        """Correct the tone of the given dots and run. If that makes them worse, they are put back."""
+        """Correct the tone of the given dots and run. If that raises the energy, only a truer tone is worth it."""
         problem, state = self.problem, self.lattice.state
-        given, least = state.copy(), self.energy()
-        if not problem.options.aims_at_image:  # which has flips, and departs from the tone on purpose
-            error, sizes = problem.error(self.raised, slice(None)), problem.sites(slice(None)).size
-            if correct_tone(state, error, sizes, problem.options.boundary, self.team) > NEEDLESS_TURNS * state.size:
-                given, least = state.copy(), self.energy()
+        given, first_energy = state.copy(), self.energy()
+        keeps_tone = not problem.options.aims_at_image  # else there are flips, which depart from it on purpose
+        if keeps_tone:
+            correct_tone(problem, state, self.team)
         self.run(schedule)
-        if self.energy() > least:
+        if self.energy() > first_energy and not (keeps_tone and has_truer_tone(problem, state, given, self.team)):
             state[:] = given
 
     def energy(self) -> float:
