@@ -122,7 +122,7 @@ def test_restore_finds_the_mask_in_a_file_that_napari_opened_and_copes_with_a_cr
     np.testing.assert_array_equal(restored.metadata[KEY]["options"]["mask"], mask)
     assert restored.metadata["dpi"] == (600, 600)
     dots.data = dots.data[2:, 3:]
-    assert ht.run(viewer, "restore", dots)[0].metadata[KEY]["options"]["mask"] is None
+    np.testing.assert_array_equal(ht.run(viewer, "restore", dots)[0].data, ht.restore(dots.data).image)
 
 
 def test_other_files_open_and_save_as_before_and_a_fax_has_a_way_in(viewer, photo, tmp_path):

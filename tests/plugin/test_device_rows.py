@@ -8,6 +8,7 @@ from napari_halftone_sm.plugin.layers import outputs, pyramids
 from napari_halftone_sm.plugin.widgets.anneal import AnnealWidget
 from napari_halftone_sm.plugin.widgets.compare import CompareWidget
 from napari_halftone_sm.plugin.widgets.dither import DitherWidget
+from napari_halftone_sm.plugin.widgets.restore import RestoreWidget
 
 
 @pytest.fixture
@@ -115,3 +116,13 @@ def test_far_levels_of_a_pyramid_keep_the_light(viewer, monkeypatch, options):
     np.testing.assert_allclose(
         layer.shades[far].mean((0, 1)) if "palette" in options else far.mean() / 3, light, atol=0.01
     )
+
+
+@pytest.mark.parametrize("inks", [{"levels": (0, 0.2, 0.6, 1)}, {"palette": ["#ffffff", "#ff0000", "#000000"]}])
+def test_levels_and_inks_are_restored_as_what_they_stand_for(viewer, make, press, small, inks):
+    source = viewer.add_image(np.stack([small, small // 2, small // 2], axis=-1))
+    (dots,) = ht.run(viewer, "diffuse", source, **inks)
+    widget = make(RestoreWidget)
+    (restored,) = press(widget, original=source)
+    np.testing.assert_array_equal(restored.data, ht.restore(dots.data, **inks).image)
+    assert restored.rgb == ("palette" in inks) and restored.metadata["scores"].psnr > 18

@@ -114,6 +114,16 @@ def test_dither_follows_the_contrast_and_the_slice_and_takes_its_preview_away(vi
     qtbot.waitUntil(lambda: len(viewer.layers) == 1 and not widget.is_busy)
 
 
+def test_dots_catch_up_with_a_contrast_that_was_set_while_the_source_showed(viewer, make, press, finish, photo):
+    source, widget = viewer.add_image(photo), make(DitherWidget)
+    (dots,) = press(widget)
+    widget.flip_button.click()
+    source.contrast_limits = (50, 150)
+    assert finish(widget) and not dots.visible
+    widget.flip_button.click()
+    np.testing.assert_array_equal(finish(widget)[0].data, ht.dither(photo, in_range=(50, 150)))
+
+
 def test_before_and_as_seen(viewer, make, press, finish, photo):
     source, widget = viewer.add_image(photo), make(AnnealWidget)
 

@@ -44,7 +44,7 @@ def write_preset(path: str | os.PathLike[str], preset: Preset) -> None:
 
 def read_preset(path: str | os.PathLike[str], command: str | None = None) -> Preset:
     """Read a preset. With ``command``, one that was saved for another is refused."""
-    fields = read_json(path)
+    fields: Any = read_json(path)
     kinds = {"function": str, "options": dict, "controls": dict, "format": int}
     fields = {"controls": {}, "format": FORMAT} | fields if isinstance(fields, dict) else {}
     if not all(isinstance(fields.get(name), kind) for name, kind in kinds.items()):

@@ -194,7 +194,7 @@ def _scored(source: Source, other: Source, sigma: float, given: dict[str, Any]) 
         scores = scoring.score(source.data, other.data, sigma=sigma, palette=inks.palette, **tone)
     is_halftone = bool(made_with or inks.options or np.all((shown == 0) | (shown == 1)))
     as_light: dict[str, Any] = {} if inks.palette is None else {"linear": True}
-    original = to_gray(source.data, **tone | as_light | {"per_channel": False})
+    original = to_gray(source.data, **{**tone, **as_light, "per_channel": False})
     shown = to_gray(seen.data, **seen.tone | as_light)
     histograms = _histograms(original, shown, is_halftone, carried_mask(other, record), record)
     return Row(other.name, scores, is_halftone, histograms), original, seen.with_data(shown)

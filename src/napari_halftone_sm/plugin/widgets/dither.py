@@ -75,11 +75,16 @@ class DitherWidget(HalftonePanel):
             "Live preview", controls.tick(True), "Unset it if following the controls is slow."
         )
         self._finish_rows()
-        self._is_led_by_layer = False
+        self._is_led_by_layer = self._has_missed_a_change = False
         controls.on_change(moving, self._changed)
         self.device.changed.connect(self._on_look_changed)
         self.layer.changed.connect(self._drop_other_previews)
         self.viewer.dims.events.point.connect(self._on_slice_changed)
+
+    def flip(self) -> None:
+        super().flip()
+        if self._flipped is None and self._has_missed_a_change:
+            self._on_look_changed()
 
     def _diffuses(self) -> bool:
         return self.method.value in (*KERNEL_NAMES, KERNEL_LAYER)
@@ -139,6 +144,7 @@ class DitherWidget(HalftonePanel):
 
     def _on_look_changed(self) -> None:
         """Follow the layer only if dots of it are in view, so that adjusting a picture never adds any."""
+        self._has_missed_a_change = self._flipped is not None
         shown = self._previews or [layer for layer in self.layers[:1] if is_unclaimed(layer)]
         if any(layer.visible and source_layer(self.viewer, layer) is self.layer.chosen for layer in shown):
             self._changed()

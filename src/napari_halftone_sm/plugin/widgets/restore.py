@@ -21,8 +21,8 @@ IDLE = {
 
 
 class RestoreWidget(LayerPanel):
-    """Restore recovers gray from two-level dots. Fine detail in the result is inferred, not measured: add the
-    uncertainty to see where.
+    """Restore recovers the picture from a digital halftone. Fine detail in the result is inferred, not measured: add
+    the uncertainty to see where.
 
     learned uses a prior learned from pictures, and takes any halftone. mpm is the paper's estimate, and needs the mask.
     mean-filter is the paper's smoothing.
