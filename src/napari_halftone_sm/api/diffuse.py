@@ -103,7 +103,7 @@ def _diffuse_colours(colours: np.ndarray, kernel: Any, serpentine: bool, device:
 def _diffuse_lazily(stack: Stack, kernel: Any, serpentine: bool, device: Device) -> Any:
     pixel_bytes = (5 + stack.data.dtype.itemsize) * (1 if device.palette is None else 3)
     check_fits(pixel_bytes * stack.plane_shape[0] * stack.plane_shape[1], stack.shape, WHOLE_PLANES)
-    meta = np.empty((0,) * len(stack.shape), device.dtype)
+    meta: np.ndarray = np.empty((0,) * len(stack.shape), device.dtype)
     if device.palette is not None:
         colours = lazy_colours(stack, lambda sizes: (sum(sizes),))
         work = partial(_diffuse_colours, kernel=kernel, serpentine=serpentine, device=device)

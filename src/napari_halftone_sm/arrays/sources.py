@@ -81,7 +81,7 @@ def as_shown(image: Any, name: str = "image") -> Shown:
     if isinstance(image, np.ma.MaskedArray) and image.dtype.kind != "f" and np.ma.is_masked(image):
         is_full_scale = image.dtype.kind in "bu" and image.dtype.itemsize <= 2
         white = 1 if image.dtype.kind == "b" else 2 ** (8 * image.dtype.itemsize) - 1
-        return Shown(image.astype(float).filled(np.nan), in_range=(0, white) if is_full_scale else None)
+        return Shown(np.ma.filled(image.astype(float), np.nan), in_range=(0, white) if is_full_scale else None)
     if kind not in ("Picture", "Annealed"):
         return Shown(data)
     axis = getattr(image, "channel_axis", "auto")

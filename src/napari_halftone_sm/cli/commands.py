@@ -77,7 +77,7 @@ class Command:
         """Work through the batch. Options that ``values`` leaves out take their defaults, and text is read as flags."""
         if unknown := sorted(values.keys() - self.options.keys()):
             raise ValueError(f"{unknown[0]} is not an option of {self.name}.")
-        read_within_limit = partial(read, **{**batch.reading, "chunk": None})
+        read_within_limit = partial(read, max_pixels=batch.reading.get("max_pixels", READING["max_pixels"].default))
         options = {}
         for name, each in self.options.items():
             value, reader = values.get(name, each.default), READERS.get(each.option.kind)

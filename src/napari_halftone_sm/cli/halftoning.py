@@ -51,7 +51,7 @@ class Halftoning(NamedTuple):
         return cls(function, options, size)
 
     def __call__(self, picture: Picture, report: Report, **more: Any) -> Any:
-        options = self.options | {"channel_axis": self._axis(picture)}
+        options: dict[str, Any] = self.options | {"channel_axis": self._axis(picture)}
         if self.size["shape"] is None:
             return self.function(picture, **options, **more, progress=report)
         keeps_colour = options["per_channel"] or options["palette"] is not None

@@ -127,8 +127,8 @@ def _diffuse_by_taps(
             error = _settle(choices, y, x, errors[own, np.uint64(margin + x)], threshold, raised)
             for tap in range(len(taps)):
                 row = own + taps[tap, 0]
-                column = np.uint64(margin + x + ahead * taps[tap, 1])
-                errors[np.uint64(row - rows * (row >= rows)), column] += error * weights[tap]
+                reached = np.uint64(margin + x + ahead * taps[tap, 1])
+                errors[np.uint64(row - rows * (row >= rows)), reached] += error * weights[tap]
         for column in range(errors.shape[1]):
             errors[own, column] = 0
 

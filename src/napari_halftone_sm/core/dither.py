@@ -3,11 +3,11 @@
 import numpy as np
 
 from .masks import tiled
-from .tone import join_levels, reduce_levels, reduced_tone, split_gray, split_tone
+from .tone import Levels, join_levels, reduce_levels, reduced_tone, split_gray, split_tone
 
 
 def dither_plane(
-    tone: np.ndarray, mask: np.ndarray, levels: int, gray_levels: int, origin: tuple[int, int] = (0, 0)
+    tone: np.ndarray, mask: np.ndarray, levels: Levels, gray_levels: int, origin: tuple[int, int] = (0, 0)
 ) -> np.ndarray:
     if mask.dtype.kind == "f":
         lower, share = split_tone(reduced_tone(tone, gray_levels), levels)

@@ -113,7 +113,7 @@ def split_tone(tone: np.ndarray, levels: Levels) -> tuple[np.ndarray, np.ndarray
     if levels == 2:
         return np.broadcast_to(np.uint8(0), tone.shape), tone
     if isinstance(levels, tuple):
-        scaled = np.interp(tone, np.float32(levels), np.arange(len(levels))).astype(np.float32)
+        scaled = np.interp(tone, np.array(levels, np.float32), np.arange(len(levels))).astype(np.float32)
     else:
         scaled = tone * np.float32(levels - 1)
     nearest = np.rint(scaled)
