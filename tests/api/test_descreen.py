@@ -48,7 +48,7 @@ def result(scan):
 
 
 @pytest.mark.parametrize(
-    ("period", "spot", "least"), [(2.6, "square", 1), (4.4, "round", 3), (5, "line", 3), (7.7, "chain", 4)]
+    ("period", "spot", "least"), [(2.6, "square", 2), (4.4, "round", 3), (5, "line", 3), (7.7, "chain", 4)]
 )
 def test_it_beats_the_best_blur(tone, period, spot, least):
     scan = scanned(printed(tone, period, 37, spot))
@@ -80,7 +80,7 @@ def test_a_colour_print_has_a_screen_for_each_ink():
     result = ht.descreen(scan)
     assert sorted(round(screen.angle) % 90 for screen in result.screens) == sorted(PROCESS_ANGLES)
     assert (result.image.shape, result.where.shape) == (scan.shape, scan.shape[:2])
-    assert gain_over_blur(scan / 255, result.image, on_paper(overprinted(plates)), 4.5) > 1
+    assert gain_over_blur(scan / 255, result.image, on_paper(overprinted(plates)), 4.5) > 2
     assert np.array_equal(ht.descreen(np.moveaxis(scan, -1, 0), channel_axis=0).image, np.moveaxis(result.image, -1, 0))
 
 
@@ -90,7 +90,7 @@ def test_only_the_screened_parts_of_a_page_change(tone):
     assert sorted(screen.period for screen in result.screens) == pytest.approx([3.4, 6.1], rel=0.005)
     near, far = slice(244), slice(268, None)
     for part in (near, far), (far, near):
-        assert result.where[part].mean() < 0.05
+        assert result.where[part].mean() < 0.01
     for part in (near, near), (far, far):
         assert result.where[part].mean() > 0.97
         assert psnr(result.image[part] - on_paper(np.tile(tone, (2, 2)))[part]) > 29
@@ -102,6 +102,19 @@ def test_pictures_that_touch_keep_each_its_own_screen(tone):
     alone = ht.descreen(scanned(printed(tone, 4.3, 15))).image
     errors = [(image - on_paper(tone))[:, 4:68] for image in (result.image[:, 256:], alone)]
     assert psnr(errors[0]) > psnr(errors[1]) - 1
+
+
+def test_the_frame_of_a_picture_does_not_ring():
+    page = np.ones((200, 200))
+    page[40:160, 40:160] = 0.3
+    image = ht.descreen(scanned(printed(page, 4.5, 0))).image
+    assert np.ptp(image[60:140, 48:152].mean(0)) < 0.012
+
+
+def test_the_moire_of_a_scanner_that_resamples_goes_too():
+    scan = scanned(printed(np.full((200, 200), 0.5), 2.35, 12), blur=0.3) / 255
+    scan = 0.5 + (scan - 0.5) * (0.7 + 0.3 * np.cos(2 * np.pi / 3 * np.arange(200)))
+    assert ht.descreen(scan).image[20:-20, 20:-20].std() < ndimage.gaussian_filter(scan, 1).std() / 2
 
 
 @pytest.mark.parametrize("shape", [(128, 160), (1, 1), (3, 200), (9, 9)])

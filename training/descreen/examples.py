@@ -13,7 +13,7 @@ from .scanner import on_scale_of, sampled, scan_page
 
 PERIODS = (1.9, 8.4)  # coarser screens are reduced to this range before the network sees them
 ONE_BIT_SHARES = (0.28, 0.1)  # of fine and of coarse screens: fax and archive scans have few pixels to a dot
-INK_SHARES = {False: (0.68, 0.07, 0.09, 0.16), True: (0.45, 0.15, 0.2, 0.2)}  # by whether the scan is 1-bit
+INK_SHARES = {False: (0.74, 0.05, 0.07, 0.14), True: (0.45, 0.15, 0.2, 0.2)}  # by whether the scan is 1-bit
 
 
 class Example(NamedTuple):
@@ -29,7 +29,7 @@ def draw_example(pictures: list, random: np.random.Generator) -> Example:
     inks = 1 + random.choice(4, p=INK_SHARES[one_bit])
     fine = 1 if random.random() < 0.03 and period > 3 else 4 if period < 3 else 3
     spot = random.choice(list(SPOTS), p=list(SPOTS.values()))
-    wear = random.uniform(0, 1) * (random.random() < 0.65)
+    wear = random.uniform(0, 1) * (random.random() < (0.7 if one_bit else 0.35))
     screens, thresholds = draw_screens(inks, period, spot == "line", random), spot_thresholds(spot, random)
     is_soft = random.random() < (0.5 if one_bit else 0.06)
     layout, absorptions = draw_layout(pictures, inks, period, fine, is_soft, random), _absorptions(inks, random)

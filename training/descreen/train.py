@@ -20,10 +20,10 @@ from .layouts import SIDE
 SHAPE = Shape(features.FEATURES, widths=(32, 48, 64), gates=(16, 32, 48), blocks_down=(1, 1, 2), blocks_up=(1, 1))
 STEPS_PER_EPOCH = 200
 PAGES_PER_EPOCH = 96
-FRESH_EPOCHS = 40  # each of these adds pages to the pool, from which all epochs draw
+POOL_EPOCHS = 10  # each epoch makes pages of its own, and draws from those of the last so many
 BATCHES = ((10, 64),) * 3 + ((4, 104),)  # (patches, side): the large ones teach what lies far from any border
 DECAY_SHARE = 0.6  # of the run, over which the rate falls to zero
-ERROR_FLOOR = 0.015**2  # keeps flat tints from outweighing all else
+USUAL_ERROR, ERROR_PER_MISFIT = 0.013, 0.045  # the error to expect of a patch, given how well dots fit it
 UNSCREENED_WEIGHT = 0.05  # the estimate is not used there, unless the network mistakes it for screened
 
 
@@ -58,12 +58,14 @@ def losses(model: Network, batch: torch.Tensor) -> tuple[torch.Tensor, list[floa
     """Return the loss, with the gain over the notches in dB and the labels' cross-entropy."""
     outputs, (correction, screened, matters) = model(batch[:, :-3])[0], batch[:, -3:].unbind(1)
     weights = screened + UNSCREENED_WEIGHT * (1 - screened)
+    # Weighing a patch by its own error would favour flat ones, and teach the network to smooth texture away.
+    expected = USUAL_ERROR**2 + (ERROR_PER_MISFIT * batch[:, features.MISFIT]).square().mean((1, 2))
     before, after = (
-        (weights * error**2).mean((1, 2)) + ERROR_FLOOR
+        (weights * error**2).mean((1, 2)) / expected + 0.5
         for error in (correction, CORRECTION_SCALE * outputs[:, 0] - correction)
     )
     labels = binary_cross_entropy_with_logits(LABEL_SCALE * outputs[:, 1], screened, matters)
-    loss = 0.5 * after.log().mean() + 0.6 * labels
+    loss = 0.7 * after.sqrt().mean() + 0.6 * labels
     return loss, [10 * (before / after.detach()).log10().mean().item(), labels.item()]
 
 
@@ -85,7 +87,7 @@ def train(work: Path, output: Path, epochs: int, seed: int, rate: float) -> None
         started, random, scores = time.process_time(), np.random.default_rng([seed, epoch]), []
         pool = [
             stored_pages(work / f"descreen-{seed}-{part}.npy", pictures, np.random.default_rng([seed, part, 1]))
-            for part in range(min(epoch + 1, FRESH_EPOCHS))
+            for part in range(max(0, epoch + 1 - POOL_EPOCHS), epoch + 1)
         ]
         for step in range(epoch * STEPS_PER_EPOCH, (epoch + 1) * STEPS_PER_EPOCH):
             pace = min((step + 1) / 50, 1, (1 - step / (epochs * STEPS_PER_EPOCH)) / DECAY_SHARE)
@@ -108,7 +110,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=Path(__file__).parents[1] / "work", help="pages and checkpoints")
     parser.add_argument("--output", type=Path, default=Path(features.__file__).parent / "weights" / "descreen.npz")
-    parser.add_argument("--epochs", type=int, default=56)
+    parser.add_argument("--epochs", type=int, default=46)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--rate", type=float, default=0.006, help="peak learning rate")
     train(**vars(parser.parse_args()))

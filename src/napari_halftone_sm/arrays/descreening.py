@@ -54,8 +54,8 @@ def descreen_pages(stack: Stack, removals: Mapping[Index, Removal], progress: Re
             report(Progress(count / len(tiles), "removing screens"))
             window = grown(tile, removal.reach, shape)
             tone = _channels(stack.convert, stack.data[*page, *window])
-            planes, where[*page, *tile] = removal.run(tone, within(tile, window))
-            image[*page, *tile] = np.moveaxis(planes, 0, -1)
+            planes, where[page][tile] = removal.run(tone, within(tile, window))
+            image[page][tile] = np.moveaxis(planes, 0, -1)
     return np.moveaxis(image, -1, -3) if stack.per_channel else image[..., 0], where
 
 

@@ -26,7 +26,7 @@ def descreening(options: dict[str, Any]) -> Job:
     check_options(descreen, options | {"dpi": options["dpi"] or 4 * (options["lpi"] or 1)})
 
     def make(picture: Picture, report: Report) -> Product:
-        used = for_picture(options, picture) | {"dpi": options["dpi"] or picture.dpi}
+        used: dict[str, Any] = for_picture(options, picture) | {"dpi": options["dpi"] or picture.dpi}
         result = descreen(picture, **used, progress=report)
         writing = {"dpi": used["dpi"]}
         axis = used["channel_axis"] if result.image.ndim > result.where.ndim else None

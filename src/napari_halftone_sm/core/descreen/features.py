@@ -14,6 +14,7 @@ from .lattice import Waves, beats, folded, harmonics, period_of
 from .spot import Spot
 
 FEATURES = 11
+MISFIT = 7  # the place among them of the scan less the model of its dots
 PHASE_SIGMA = 3.5  # paper and scanners bend a screen too little to matter over this distance
 FAINT = 0.004  # a wave of this amplitude, in tone, is too weak to give a full carrier
 NOTCH_WIDTH = 0.27

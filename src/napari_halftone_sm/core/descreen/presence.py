@@ -42,9 +42,9 @@ class Presence:
         """Return the strength of the screens' waves at each pixel, in tone."""
         return self._grid.spread(np.sqrt(self._power))
 
-    def zone(self) -> np.ndarray | None:
-        """Return 1 where a screen may be, falling to 0 where none is near; or None if that is everywhere."""
+    def zone(self) -> np.ndarray:
+        """Return 1 where a screen may be, falling to 0 where none is near."""
         seen = self._seen.any(0)
         if not seen.any():
-            return None
+            return self._grid.spread(seen)
         return self._grid.spread(np.clip(SPREAD + 1 - ndimage.distance_transform_edt(~seen), 0, 1))

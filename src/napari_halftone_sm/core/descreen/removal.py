@@ -14,6 +14,7 @@ from .features import features
 from .lattice import Waves, period_of
 from .presence import Presence
 from .survey import are_alike
+from .traces import without_traces
 
 TILE = 576  # small enough that the work on one adds little to a large page's own memory
 LONGEST_UNCUT = 768
@@ -24,6 +25,8 @@ CONTEXT = 84  # reduced pixels around a tile that bear on where its screens are
 MARGIN = 40  # and those around a screened area that the network sees
 CORRECTION_SCALE, LABEL_SCALE = 0.1, 4.0
 SUREST = 4.0  # log odds. Beyond this, a pixel would outvote too many of its neighbours.
+LEANING = 1.0  # the share at even odds: dots that remain look worse than type that is softened
+SURROUND = 10  # periods
 SMOOTHING = 0.6  # the Gaussian that strength 2 adds, in periods
 
 Box = tuple[slice, ...]
@@ -67,14 +70,15 @@ class Removal:
         small, screens = _reduced(tone, factor), [waves * factor for waves in family]
         box = tuple(slice(part.start // factor, -(-part.stop // factor)) for part in tile)
         presence = Presence(small, screens)
+        zone = presence.zone()
         if not self.everywhere:
-            if (zone := presence.zone()) is None or not zone[box].any():
+            if not zone[box].any():
                 return None
             box = _shifted(ndimage.find_objects((zone[box] > 0).view(np.uint8))[0], [part.start for part in box])
             screens = presence.screens_within(box)
         shown, period = grown(box, MARGIN, small.shape[1:]), period_of(screens[0])
         estimates, odds = np.array([_through_network(channel[shown], screens) for channel in small]).swapaxes(0, 1)
-        screened = np.ones_like(odds[0]) if self.everywhere else zone[shown] * _decided(odds, period)
+        screened = np.ones_like(odds[0]) if self.everywhere else _decided(odds, zone[shown], period)
         if len(estimates) == 3:
             estimates = steadied(estimates, period)
         if self.strength > 1:
@@ -108,13 +112,16 @@ def _through_network(tone: np.ndarray, screens: Sequence[Waves]) -> tuple[np.nda
     if any(length % GRID for length in tone.shape):
         channels = np.pad(channels, [*((0, -length % GRID) for length in tone.shape), (0, 0)], "reflect")
     outputs = run_layers(channels, shipped_weights("descreen", __package__))[: tone.shape[0], : tone.shape[1]]
-    return smooth + CORRECTION_SCALE * outputs[..., 0], LABEL_SCALE * outputs[..., 1]
+    return without_traces(smooth + CORRECTION_SCALE * outputs[..., 0], screens), LABEL_SCALE * outputs[..., 1]
 
 
-def _decided(odds: np.ndarray, period: float) -> np.ndarray:
+def _decided(odds: np.ndarray, zone: np.ndarray, period: float) -> np.ndarray:
     """Turn the channels' log odds into a share that is 0 or 1 nearly everywhere: a tenth of a screen still shows."""
     joint = np.clip((odds.max(0) + odds.mean(0)) / 2, -SUREST, SUREST)
-    return np.clip(0.5 + ndimage.uniform_filter(joint, 2 * round(period) + 1), 0, 1)
+    screened = zone * np.clip(LEANING + ndimage.uniform_filter(joint, 2 * round(period) + 1), 0, 1)
+    # A picture's deepest shadows have only a stray dot or two. They are known by being surrounded.
+    surrounded = ndimage.uniform_filter(screened, 2 * round(SURROUND * period) + 1, mode="constant")
+    return np.maximum(screened, np.clip(8 * (surrounded - 0.55), 0, 1))
 
 
 def _families(screens: Sequence[Waves]) -> list[list[Waves]]:
@@ -137,7 +144,7 @@ def _reduced(tone: np.ndarray, factor: int) -> np.ndarray:
     if factor == 1:
         return tone
     tone = np.pad(tone, [(0, 0), *((0, -length % factor) for length in tone.shape[1:])], "edge")
-    return sum(tone[:, row::factor, column::factor] for row, column in np.ndindex(factor, factor)) / factor**2
+    return np.mean([tone[:, row::factor, column::factor] for row, column in np.ndindex(factor, factor)], axis=0)
 
 
 def _enlarged(plane: np.ndarray, factor: int, order: int) -> np.ndarray:

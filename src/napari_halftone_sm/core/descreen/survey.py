@@ -65,9 +65,9 @@ class Candidate:
         side = min(each.side for each in self.sightings)
         blocks = int(np.prod([max(1, (length - side) / (STRIDE * side) + 1) for length in shape]))
         if len(self.waves) == 2:
-            return np.count_nonzero(self.sharpness > DOTS_SHARPNESS) >= min(2, blocks)
+            return int(np.count_nonzero(self.sharpness > DOTS_SHARPNESS)) >= min(2, blocks)
         clear = (self.purities > LINES_PURITY) & (self.sharpness > LINES_SHARPNESS)
-        return np.count_nonzero(clear) >= min(4, (blocks + 1) // 2)
+        return int(np.count_nonzero(clear)) >= min(4, (blocks + 1) // 2)
 
     def is_pattern(self) -> bool:
         """Is this a grid or a chequerboard, whose fundamental is only one of many waves, or is too coarse to find?"""

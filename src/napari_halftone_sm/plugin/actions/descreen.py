@@ -34,7 +34,8 @@ def descreen(viewer: Any, source: Source, *, also: Collection[str] = (), **given
     page = () if source.plane is not None else source_of(viewer, layer, "current", source.axes).plane or ()
 
     def work(report: Report) -> Outcome:
-        options = defaults_of(descreening.descreen) | source.tone | given | {"dpi": given.get("dpi") or source.dpi()}
+        options: dict[str, Any] = defaults_of(descreening.descreen) | source.tone | given
+        options["dpi"] = options["dpi"] or source.dpi()
         result = descreening.descreen(source.data, **options, progress=report)
         tone = {name: options[name] for name in source.tone}
         stand_in = to_gray(source.data, **tone, per_channel=True) if is_lazy(result.image) else None
