@@ -10,7 +10,7 @@ from ..parallel import Team
 from .problem import Problem
 
 SIGMA = 3.0  # over which the error is averaged, so that the dots' own noise does not count
-BROAD_SIGMA, CLEARLY_LESS = 12.0, 0.002  # pixels, and steps: half a gray level
+BROAD_SIGMA, CLEARLY_LESS = 12.0, 0.15
 SLACK = 1.5  # the dots that may be due before one is given
 TILE = 32
 
@@ -31,12 +31,12 @@ def correct_tone(problem: Problem, state: np.ndarray, team: Team) -> None:
 
 
 def has_truer_tone(problem: Problem, state: np.ndarray, other: np.ndarray, team: Team) -> bool:
-    """Return whether one lattice's worst broad error is clearly less than another's."""
+    """Return whether one lattice's broad error is clearly less than another's."""
     blur, counts = _gaussian(BROAD_SIGMA, problem), True if problem.region is None else problem.region
     own, others = (
-        np.abs(blur(_error(problem, each) * counts, problem.options.boundary, team)).max() for each in (state, other)
+        np.square(blur(_error(problem, each) * counts, problem.options.boundary, team)).sum() for each in (state, other)
     )
-    return bool(own < others - CLEARLY_LESS)
+    return bool(own < CLEARLY_LESS * others)
 
 
 def set_count(state: np.ndarray, count: int, random: np.random.Generator) -> None:
