@@ -5,12 +5,13 @@ Rows are the second last axis, so a strip of a volume runs through all its plane
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from .jit import kernel_ready, portable_kernel
+from .jit import kernel_ready, portable_kernel, step
 from .parallel import Team, spans
-from .vectors import lesser, load, store, where
+from .vectors import flat, lesser, load, store, where
 
 MOST_TAPS = 640  # beyond this many over all separable terms, the FFT is quicker
 LANES = 64
@@ -91,7 +92,7 @@ class Filter:
         result = np.empty((depth, height - 2 * self.reach, width), np.float32)
         for number, (through, vertical, horizontal) in enumerate(self._terms):
             part = np.empty_like(result) if number else result
-            lines = np.zeros((1, len(vertical), width + columns), np.float32)
+            lines = np.zeros((len(vertical), width + columns), np.float32)
             mixed = _mix_planes(volume, through, boundary) if planes > 1 else volume
             _correlate(mixed, vertical, horizontal, _line_sources(width, columns // 2, boundary), lines, part)
             if number:
@@ -155,7 +156,7 @@ def _mix_planes(volume: np.ndarray, weights: np.ndarray, boundary: str) -> np.nd
     sources = fold(np.arange(-reach, len(volume) + reach), len(volume), boundary)
     padded, mixed = volume[sources], np.empty(volume.shape, np.float32)
     padded[sources < 0] = 0
-    _weigh(padded, 0, volume[0].size, 0, weights[None], mixed, 0, mixed.size)
+    _correlate_planes(np.ascontiguousarray(padded), weights, mixed)
     return mixed
 
 
@@ -169,29 +170,45 @@ def _correlate(
     out: np.ndarray,
 ) -> None:
     """For each row, filter the columns into a padded line for each term, and then the lines into the result."""
-    depth, height, width = out.shape
-    length, reach = lines.shape[2], horizontal.shape[1] // 2
-    one = np.int64(1)
-    for z in range(depth):
-        for y in range(height):
-            for term in range(len(vertical)):
-                at = (z * volume.shape[1] + y) * width
-                _weigh(volume, at, width, one, vertical[term : term + 1], lines, term * length + reach, width)
-                for side in range(sides.shape[1]):
-                    lines[0, term, sides[0, side]] = lines[0, term, sides[1, side]]
-            _weigh(lines, one - 1, one, length, horizontal, out, (z * height + y) * width, width)
+    (depth, height, width), (terms, rows), columns = out.shape, vertical.shape, horizontal.shape[1]
+    length, count, one = lines.shape[1], sides.shape[1], np.int64(1)
+    values, down, across, side, line, result = flat((volume, vertical, horizontal, sides, lines, out))
+    for row in range(depth * height):
+        at = (row + row // height * (rows - 1)) * width
+        for term in range(terms):
+            start = term * length
+            _weigh(values, at, width, one, down, term * rows, one, rows, line, start + (columns >> 1), width)
+            for place in range(count):
+                line[start + side[place]] = line[start + side[count + place]]
+        _weigh(line, one - 1, one, length, across, one - 1, terms, columns, result, row * width, width)
 
 
 @portable_kernel
+def _correlate_planes(volume: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
+    values, through, result = flat((volume, weights, out))
+    _weigh(values, 0, out[0].size, 0, through, 0, 1, len(weights), result, 0, out.size)
+
+
+@step
 def _weigh(
-    values: np.ndarray, at: int, stride: int, skip: int, weights: np.ndarray, out: np.ndarray, to: int, count: int
+    values: Any,
+    at: int,
+    stride: int,
+    skip: int,
+    weights: Any,
+    first: int,
+    terms: int,
+    taps: int,
+    out: Any,
+    to: int,
+    count: int,
 ) -> None:
-    """Set ``out.flat[to + x]`` to the sum of ``weights[i, j] * values.flat[at + x + i * skip + j * stride]``."""
-    terms, taps = weights.shape
+    """Set ``out[to + x]`` to the sum of ``weights[first + i * taps + j] * values[at + x + i * skip + j * stride]``."""
     for start in range(0, count, LANES):
         x = lesser(start, count - LANES)  # the last vector overlaps the one before
         total = where(False, load(values, at, LANES), 0)
         for term in range(terms):
             for tap in range(taps):
-                total = total + weights[term, tap] * load(values, at + x + term * skip + tap * stride, LANES)
+                weight = weights[first + term * taps + tap]
+                total = total + weight * load(values, at + x + term * skip + tap * stride, LANES)
         store(out, to + x, total)

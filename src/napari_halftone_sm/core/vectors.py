@@ -51,8 +51,12 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.lanes))
 
 
+def _first_value(context: Any, builder: Any, given: Any, value: Any) -> Any:
+    return context.make_array(given)(context, builder, value).data if isinstance(given, types.Array) else value
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Vector) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    data = _first_value(context, builder, signature.args[0], arguments[0])
     return builder.bitcast(builder.gep(data, [arguments[1]]), context.get_value_type(vector).as_pointer())
 
 
@@ -170,14 +174,19 @@ def magnitude(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def item(_: Any, array: Any, at: Any) -> Any:
-    """Return a whole number from a flat position in a contiguous array. It compiles quicker than indexing does."""
+def flat(_: Any, given: Any) -> Any:
+    """Return a tuple with a pointer in place of each contiguous array. It is indexed flatly, and never checked.
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        return context.cast(builder, builder.load(builder.gep(data, [arguments[1]])), array.dtype, types.int64)
+    A long kernel compiles far sooner on pointers, as numba copies an array's whole description wherever it is used.
+    """
+    kinds = [types.CPointer(each.dtype) if isinstance(each, types.Array) else each for each in given]
+    result = types.BaseTuple.from_types(kinds, getattr(given, "instance_class", None))
 
-    return types.int64(array, types.intp), emit
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        pairs = zip(given, cgutils.unpack_tuple(builder, arguments[0]), strict=True)
+        return context.make_tuple(builder, result, [_first_value(context, builder, *pair) for pair in pairs])
+
+    return result(given), emit
 
 
 def _chooser(comparison: str) -> Any:

@@ -36,12 +36,10 @@ def border_tables(shape: tuple[int, ...], table: Tables, boundary: str, rings: i
     examples, own_classes = zip(
         *(_classes(length, side + 1) for length, side in zip(shape, reach, strict=True)), strict=True
     )
-    classes = np.zeros((3, max(shape)), np.int32)
-    for axis, own in enumerate(own_classes):
-        classes[axis, : len(own)] = own * math.prod(map(len, examples[axis + 1 :]))
+    classes = np.concatenate([own * math.prod(map(len, examples[axis + 1 :])) for axis, own in enumerate(own_classes)])
     steps = STEPS[: len(table.boxes)]
     return (
-        classes,
+        classes.astype(np.int64),
         _barriers(table.couplings, steps, examples, shape, boundary),
         *_images(examples, shape, reach, boundary),
         *_allowed_moves(steps, shape[1], shape[2], boundary == "wrap", rings),
@@ -75,7 +73,7 @@ def _images(examples: tuple, shape: tuple[int, ...], reach: list[int], boundary:
         offsets = np.column_stack([offsets.repeat(len(own), axis=0), along])
         owners = (owners[:, None] * len(places) + own).ravel()
     first = np.concatenate([[0], np.cumsum(np.bincount(owners))])
-    return offsets[np.argsort(owners, kind="stable")].astype(np.int32, order="C"), first.astype(np.int64)
+    return offsets[np.argsort(owners, kind="stable")].astype(np.int64, order="C"), first.astype(np.int64)
 
 
 def _allowed_moves(steps: tuple, height: int, width: int, wraps: bool, rings: int) -> tuple[np.ndarray, np.ndarray]:

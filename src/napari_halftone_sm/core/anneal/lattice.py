@@ -6,6 +6,7 @@ import numpy as np
 
 from ..jit import portable_kernel
 from ..parallel import Team
+from ..vectors import flat
 from .bands import Bands
 from .borders import border_tables
 from .couplings import Tables
@@ -40,7 +41,7 @@ class Lattice:
         if any(length < side for length, side in zip(shape[1:], table.couplings.shape[1:], strict=True)):
             boxes[:, SCREEN] = 0  # with images on every side, a barrier can be anything
         borders = border_tables(shape, table, boundary, rings[1])
-        lengths = (shape, rings[0], self._stride, table.scale.lift)
+        lengths = (shape, table.stamps.shape[2:], len(boxes), rings[0], self._stride, table.scale.lift)
         self._grid = Grid(field, state, table.stamps, boxes, *borders, *lengths, boundary == "wrap")
         visit = SECONDS_PER_VISIT + SECONDS_PER_COUPLING * table.couplings.size
         self._bands = Bands(height, max(LEAST_BAND_ROWS // depth, table.couplings.shape[1] + 3), depth * width * visit)
@@ -78,9 +79,9 @@ def _store_field(
     values: np.ndarray, factor: float, state: np.ndarray, lift: int, field: np.ndarray, at: int, plane: int, stride: int
 ) -> None:
     depth, height, width = values.shape
-    for z in range(depth):
-        for y in range(height):
-            first = np.uint64(at + z * plane + y * stride)
-            for x in range(width):
-                site = first + np.uint64(x)
-                field[site] = field.dtype.type(np.rint(values[z, y, x] * factor)) + (state[site] & 1) * lift
+    given, states, stored = flat((values, state, field))
+    for row in range(depth * height):
+        first = at + row // height * plane + row % height * stride
+        for x in range(width):
+            whole = field.dtype.type(np.rint(given[row * width + x] * factor))
+            stored[first + x] = whole + (states[first + x] & 1) * lift

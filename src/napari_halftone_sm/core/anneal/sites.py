@@ -4,7 +4,7 @@ import numpy as np
 
 from ..filtering import Filter
 from ..jit import kernel_ready, portable_kernel
-from ..vectors import convert, lesser, load, store, where
+from ..vectors import convert, flat, lesser, load, store, where
 from .borders import RINGS
 from .couplings import couplings_of
 from .lattice import Lattice
@@ -80,12 +80,13 @@ def _classify(
     along it, but not masked: it is too short a stretch of the mask.
     """
     (height, width), stride = share.shape, zones.shape[1]
+    share, marks, zones, heat = flat((share, marks, zones, heat))
     for y in range(height):
         for x in range(width):
-            tone = share[y, x]
+            tone = share[y * width + x]
             minority = lesser(tone, np.float32(1) - tone)
             mark = SPARSE * (minority <= sparse_share) + FAINT * (minority <= np.float32(FAINT_MULTIPLE) * sparse_share)
-            marks[np.uint64(y + MARGIN), np.uint64(x + MARGIN)] = mark + PURE * (minority <= 0) + WHITE * (tone >= 1)
+            marks[(y + MARGIN) * stride + MARGIN + x] = mark + PURE * (minority <= 0) + WHITE * (tone >= 1)
     for at in range(MARGIN * stride, (MARGIN + height) * stride, LANES):
         own, zone = load(marks, at, LANES), load(zones, at, LANES)
         either_side = load(marks, at - MARGIN, LANES) & load(marks, at + MARGIN, LANES)

@@ -8,15 +8,15 @@ from functools import cache
 
 import numpy as np
 
-from ..jit import inlined, portable_kernel
+from ..jit import portable_kernel, step
 from ..masks import threshold_mask
-from ..vectors import bits, convert, greater, item, lane, lesser, load, store
+from ..vectors import bits, convert, flat, greater, lane, lesser, load, store
 
 # A site's zone: MASKED for a dot that the mask decides, 0 or 1 for one that is given, FREE, or more for a ring.
 MASKED, FREE, NOWHERE = -1, 2, 127
 TONE_FEEDBACK = 0.45  # of the tone in the threshold; the rest would only sharpen edges
 NOISE_FEEDBACK = 0.05
-OPENING_NOISE, OPENING_ROWS = 0.4, 6  # without more noise at first, the dots would come in rows
+OPENING_NOISE, OPENING_ROWS = 0.35, 6  # without more noise at first, the dots would come in rows
 RING_STAGGER = 0.3  # in the threshold, or the rings would get their dots side by side
 MOST_ERROR = 4.0  # error must not pile up along an edge that cannot answer it
 SETTLING_REACH = 16
@@ -50,9 +50,10 @@ def diffuse_zones(
     """
     width = share.shape[1]
     errors, is_open = np.zeros(width + 2, np.float32), np.empty(width + LANES, np.int8)
-    dots = np.zeros((own.stop, width), np.uint8)
-    _diffuse(share, size, zones, noise.copy(), _weights(), own.start, errors, is_open, owed, dots)
-    return dots[own] & 1
+    dots = np.zeros((own.stop, width), np.int8)
+    arrays = (share, zones, noise.copy(), _weights(), errors, is_open, owed, dots)
+    _diffuse(arrays, size, own.start, own.stop, width, zones.shape[1])
+    return dots[own].view(np.uint8) & 1
 
 
 @cache
@@ -64,91 +65,76 @@ def _weights() -> np.ndarray:
 
 
 @portable_kernel
-def _diffuse(
-    share: np.ndarray,
-    size: np.ndarray | None,
-    zones: np.ndarray,
-    noise: np.ndarray,
-    weights: np.ndarray,
-    run_up: int,
-    errors: np.ndarray,
-    is_open: np.ndarray,
-    owed: np.ndarray,
-    dots: np.ndarray,
-) -> None:
+def _diffuse(arrays: tuple, size: np.ndarray | None, run_up: int, height: int, width: int, stride: int) -> None:
     """Diffuse in serpentine order. A site's entry in ``dots`` is twice its zone, and one more if it is raised.
 
     Most sites are open: free, like all their neighbours. They have a loop of their own, which is twice as quick.
     """
-    height, width = dots.shape
-    stride, one, zero = zones.shape[1], np.float32(1), np.float32(0)
+    share, zones, noise, weights, errors, is_open, owed, dots = flat(arrays)
+    one, zero = np.float32(1), np.float32(0)
     for y in range(height):
-        ahead = 1 - 2 * (y & 1)
-        column, outlet = (width - 1) * (y & 1), 0
+        row, first, noise_row = y * width, (y + MARGIN) * stride + MARGIN, (y & (NOISE_SIDE - 1)) * NOISE_SIDE
+        for at in range(first, first + width, LANES):
+            beside = (load(zones, at - 1, LANES) == FREE) & (load(zones, at + 1, LANES) == FREE)
+            below = (load(zones, at + stride - 1, LANES) == FREE) & (load(zones, at + stride + 1, LANES) == FREE)
+            upright = (load(zones, at, LANES) == FREE) & (load(zones, at + stride, LANES) == FREE)
+            store(is_open, at - first, convert(beside & below & upright, is_open))
+        ahead, x, outlet = 1 - 2 * (y & 1), (width - 1) * (y & 1), 0
         carried = behind = under = zero
-        noisiness = np.float32(OPENING_NOISE if y < OPENING_ROWS else NOISE_FEEDBACK)
-        first = (y + MARGIN) * stride + MARGIN
-        for start in range(0, width, LANES):
-            is_free = load(zones, first + start, LANES) == FREE
-            for offset in (-1, 1, stride - 1, stride, stride + 1):
-                is_free = is_free & (load(zones, first + start + offset, LANES) == FREE)
-            store(is_open, start, convert(is_free, is_open))
-        while 0 <= column < width:
-            while item(is_open, column):
-                x, scale = np.uint64(column), one if size is None else size[y, column]
-                tone, fallen = share[np.uint64(y), x], errors[np.uint64(column + 1)]
-                chance = noise[np.uint64(y & (NOISE_SIDE - 1)), x & np.uint64(NOISE_SIDE - 1)]
-                threshold = np.float32(TONE_FEEDBACK) * (np.float32(0.5) - tone) + noisiness * (chance - tone)
-                threshold = threshold * scale - fallen
+        noisiness = np.float32(NOISE_FEEDBACK + (y < OPENING_ROWS) * OPENING_NOISE)
+        while (x >= 0) & (x < width):
+            while is_open[x]:
+                tone, scale, fallen = share[row + x], one if size is None else size[y, np.uint64(x)], errors[x + 1]
+                threshold = np.float32(TONE_FEEDBACK) * (np.float32(0.5) - tone)
+                threshold += noisiness * (noise[noise_row + (x & (NOISE_SIDE - 1))] - tone)
                 wanted = tone * scale + fallen + carried
-                error = wanted - (scale if carried > threshold else zero)
-                dots[np.uint64(y), x], outlet = 2 * FREE + (error != wanted), column + 1 - ahead
-                errors[np.uint64(outlet)] = behind + np.float32(3 / 16) * error
+                error = wanted - (scale if carried > threshold * scale - fallen else zero)
+                dots[row + x], outlet = 2 * FREE + (error != wanted), x + 1 - ahead
+                errors[outlet] = behind + np.float32(3 / 16) * error
                 behind, under = under + np.float32(5 / 16) * error, np.float32(1 / 16) * error
-                carried, column = np.float32(7 / 16) * error, column + ahead
+                carried, x = np.float32(7 / 16) * error, x + ahead
             # At the edge of a zone the threshold has no feedback, which would give each run of a line a dot too soon.
-            x, at, scale = np.uint64(column), first + column, one if size is None else size[y, column]
-            zone, wanted = item(zones, at), share[np.uint64(y), x] * scale + errors[np.uint64(column + 1)] + carried
-            if zone == MASKED:
-                zone = share[np.uint64(y), x] >= noise[np.uint64(y & (NOISE_SIDE - 1)), x & np.uint64(NOISE_SIDE - 1)]
-            giver = greater(zone, FREE)
-            takers = bits(load(zones, at + stride - 1, 4) == giver) & 7 | (item(zones, at + ahead) == giver) << 3
-            raised = zone if zone < FREE else wanted > (0.5 + (zone > FREE) * (zone - FREE - 2) * RING_STAGGER) * scale
-            most = np.float32(MOST_ERROR) * scale
+            tone, scale = share[row + x], one if size is None else size[y, x]
+            wanted, chance = tone * scale + errors[x + 1] + carried, noise[noise_row + (x & (NOISE_SIDE - 1))]
+            zone = zones[first + x] + (zones[first + x] == MASKED) * (1 + (tone >= chance))
+            giver, most = greater(zone, FREE), np.float32(MOST_ERROR) * scale
+            takers = (
+                bits(load(zones, first + x + stride - 1, 4) == giver) & 7 | (zones[first + x + ahead] == giver) << 3
+            )
+            is_due = wanted > (0.5 + (zone > FREE) * (zone - FREE - 2) * RING_STAGGER) * scale
+            raised = (zone == 1) | ((zone >= FREE) & is_due)
             error = lesser(greater(wanted - np.float32(raised) * scale, -most), most)
-            dots[np.uint64(y), x] = 2 * zone * (zone >= FREE) + raised
+            dots[row + x] = 2 * zone * (zone >= FREE) + raised
             shares = load(weights, 4 * (16 * (y & 1) + takers), 4)
-            outlet = column + 1 - ahead if lane(shares, 0) else outlet
+            outlet += (lane(shares, 0) > 0) * (x + 1 - ahead - outlet)
             if (takers == 0) & (zone >= FREE):
-                if outlet:  # a run that ends above paper hands its error back to where the feature goes on
-                    errors[np.uint64(outlet)] += error
-                elif y >= run_up:
-                    _settle(dots, y, column, run_up, error / scale, owed)
+                errors[outlet] += error  # a run that ends above paper hands its error back to where the feature goes on
+                if (outlet == 0) & (y >= run_up):
+                    _settle(dots, width, y, x, run_up, error / scale, owed)
             outlet, shares = outlet * (takers >> 3), shares * error
-            errors[np.uint64(column + 1 - ahead)] = behind + lane(shares, 0)
-            behind, under, carried = under + lane(shares, 1), lane(shares, 2), lane(shares, 3)
-            column += ahead
-        errors[np.uint64(column + 1 - ahead)] = behind
+            errors[x + 1 - ahead] = behind + lane(shares, 0)
+            behind, under, carried, x = under + lane(shares, 1), lane(shares, 2), lane(shares, 3), x + ahead
+        errors[x + 1 - ahead] = behind
 
 
-@inlined
-def _settle(dots: np.ndarray, y: int, x: int, top: int, error: float, owed: np.ndarray) -> None:
+@step
+def _settle(dots: np.ndarray, width: int, y: int, x: int, top: int, error: float, owed: np.ndarray) -> None:
     """Where a feature ends, add or take away the nearest dot, as often as such leftover errors add up to one.
 
     Dots and gaps are counted apart, so that no feature pays for another's.
     """
     raises = np.int64(error > 0)
-    wanted = (dots[y, x] | 1) - raises
+    wanted = (dots[y * width + x] | 1) - raises
     owed[raises] += abs(error)
     while owed[raises] >= 1:
         owed[raises] -= 1
-        best_y, best_x, least = -1, 0, 2 * SETTLING_REACH**2 + 1
+        best, least = -1, 2 * SETTLING_REACH * SETTLING_REACH + 1
         for near_y in range(greater(top, y - SETTLING_REACH), y + 1):
-            for near_x in range(greater(0, x - SETTLING_REACH), lesser(dots.shape[1], x + SETTLING_REACH + 1)):
+            for near_x in range(greater(0, x - SETTLING_REACH), lesser(width, x + SETTLING_REACH + 1)):
                 distance = (near_y - y) * (near_y - y) + (near_x - x) * (near_x - x)
-                if dots[np.uint64(near_y), np.uint64(near_x)] == wanted and distance < least:
-                    best_y, best_x, least = near_y, near_x, distance
-        if best_y >= 0:
-            dots[best_y, best_x] ^= 1
+                if (dots[near_y * width + near_x] == wanted) & (distance < least):
+                    best, least = near_y * width + near_x, distance
+        if best >= 0:
+            dots[best] ^= 1
         else:
             owed[1 - raises] = greater(owed[1 - raises] - 1, -1)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inlined, portable_kernel, step
+from ..jit import portable_kernel, step
 from ..random_bits import next_draw
-from ..vectors import bits, convert, greater, item, lesser, load, lowest_bit, magnitude, store, where
+from ..vectors import bits, convert, flat, greater, lesser, load, lowest_bit, magnitude, store, where
 
 # Each move's step to the partner of a swap, as (z, y, x). An echo is the image of a flip beyond a border.
 ECHO, FLIP, FIRST_SWAP, FIRST_SWAP_IN_DEPTH = 0, 1, 2, 6
@@ -39,20 +39,22 @@ FULL_STEP = 1024  # the size of the largest step between uneven levels
 class Grid(NamedTuple):
     """The kernel's view of a lattice. The field, the states and the sizes of uneven steps share one padded layout.
 
-    Sites that feel the borders alike are of one class, which is the sum of ``classes[axis, position]``.
+    Sites that feel the borders alike are of one class, which is the sum of their ``classes`` along each axis.
     """
 
     field: np.ndarray  # its first LANES values are half the lift: the partner of a flip
     state: np.ndarray  # twice the site's heat, and one more if it is raised; a site without heat is fixed
     stamps: np.ndarray  # [move, whether the site falls, z, y, x]
     boxes: np.ndarray  # [move]: its stamp's first and last corner from the site; its step; the barrier for screening
-    classes: np.ndarray
+    classes: np.ndarray  # of each plane, then each row, then each column
     barriers: np.ndarray  # [class, move]
     images: np.ndarray  # the offsets (z, y, x) from a site to itself and then to its images, for each class in turn
     first_image: np.ndarray  # [class]
     allowed: np.ndarray  # [class of the tile, move, y]: a bit for each site that may make the move
     tile_class: np.ndarray
     shape: tuple[int, int, int]
+    stamp_shape: tuple[int, int, int]
+    move_count: int
     fixed_planes: int  # so many at either end keep their number of dots
     stride: int
     lift: int
@@ -61,7 +63,7 @@ class Grid(NamedTuple):
 
 @portable_kernel
 def sweep_bands(
-    grid: Grid,
+    arrays: Grid,
     sizes: np.ndarray | None,
     bands: np.ndarray,
     moves: np.ndarray,
@@ -75,25 +77,27 @@ def sweep_bands(
     A row of a tile is screened at once, and again after each move, so that one move can set off the next. Its sites
     share their noise: harmless in a search, but this is not exact sampling.
     """
+    grid = flat(arrays)
+    jobs, move_of, temperature_of, least_heat_of, limit_of = flat((bands, moves, temperatures, least_heats, limits))
     depth, height, width = grid.shape
-    random, per_band = np.uint64(0), len(grid.tile_class) * depth
+    random, per_band = np.uint64(0), len(arrays.tile_class) * depth
     for tile in range(len(bands) * per_band):  # each takes all its passes in turn, while it is in the cache
-        top, bottom, seed = _triple(bands, 3 * (tile // per_band))
+        top, bottom, seed = _triple(jobs, 3 * (tile // per_band))
         left, z = tile % per_band // depth * LANES, tile % depth
         random = random if tile % per_band else np.uint64(seed)
         for index in range(len(moves)):
-            move = item(moves, index)
+            move = move_of[index]
             deeper, down, across = _triple(grid.boxes, BOX_LENGTH * move + STEP)
             if (deeper > grid.wraps) & ((z < grid.fixed_planes) | (z >= depth - 1 - grid.fixed_planes)):
                 continue
-            limit = item(grid.boxes, BOX_LENGTH * move + SCREEN) + (grid.lift >> (move == FLIP))
+            limit = grid.boxes[BOX_LENGTH * move + SCREEN] + (grid.lift >> (move == FLIP))
             for row in range(0, bottom - top, NOISE_LANES):
                 random, draw = next_draw(random)
-                store(limits, row, limit - convert(temperatures[index] * load(noise, draw, NOISE_LANES), limits))
+                store(limit_of, row, limit - convert(temperature_of[index] * load(noise, draw, NOISE_LANES), limits))
             seam = (width - 1) * (across > 0) - left  # this site's partner is across the border
             doubtful = ((across != 0) & (seam >= 0) & (seam < LANES)) << (seam & (LANES - 1))
             offset = ((deeper - depth * (z + deeper == depth)) * height + down) * grid.stride + across
-            allowed = (item(grid.tile_class, left // LANES) * len(grid.boxes) + move) * height
+            allowed = (grid.tile_class[left // LANES] * grid.move_count + move) * height
             y, ahead = top, -1
             while y < bottom:
                 crosses = (y + down < 0) | (y + down == height)
@@ -104,18 +108,18 @@ def sweep_bands(
                 while y < stop:
                     if sizes is None:
                         apart = magnitude(load(grid.field, site, LANES) - load(grid.field, other, LANES))
-                        flags = bits(apart > item(limits, y - top))
+                        flags = bits(apart > limit_of[y - top])
                     else:
-                        flags = _cheap_unevenly(grid, sizes, move, site, other, limit - item(limits, y - top))
-                    flags = (flags | doubtful) & item(grid.allowed, allowed + y) & ahead
+                        flags = _cheap_unevenly(grid, sizes, move, site, other, limit - limit_of[y - top])
+                    flags = (flags | doubtful) & grid.allowed[allowed + y] & ahead
                     if flags:
                         break
                     y, site, other, ahead = y + 1, site + grid.stride, other + grid.stride * (move != FLIP), -1
                 if flags:
                     lane = lowest_bit(flags)
                     if not (sizes is None and _swap_plainly(grid, move, y, left + lane, site + lane, other + lane)):
-                        allowance = limit - item(limits, y - top)
-                        _attempt(grid, sizes, move, z, y, left + lane, allowance, item(least_heats, index))
+                        allowance = limit - limit_of[y - top]
+                        _attempt(grid, sizes, move, z, y, left + lane, allowance, least_heat_of[index])
                     ahead = -2 << lane
 
 
@@ -126,25 +130,25 @@ def _cheap_unevenly(grid: Grid, sizes: np.ndarray, move: int, site: int, other: 
     partner = convert(load(sizes, other, LANES), np.float32)  # zero for a flip
     slope = own * convert(load(grid.field, site, LANES), np.float32)
     slope = slope - partner * convert(load(grid.field, other, LANES), np.float32)
-    unequal = (own - partner) * (own - partner) * grid.boxes[FLIP, SCREEN]
-    cost = where(raised == 0, slope, -slope) + unequal + own * partner * grid.boxes[move, SCREEN]
+    unequal = (own - partner) * (own - partner) * grid.boxes[BOX_LENGTH * FLIP + SCREEN]
+    cost = where(raised == 0, slope, -slope) + unequal + own * partner * grid.boxes[BOX_LENGTH * move + SCREEN]
     flags = bits(cost < own * where(move == FLIP, own, partner) * allowance)
     return flags if move == FLIP else flags & bits(raised != load(grid.state, other, LANES) & 1)
 
 
-@inlined
+@step
 def _swap_plainly(grid: Grid, move: int, y: int, x: int, site: int, other: int) -> bool:
     """Make the commonest move, for which screening was exact: at full heat, within a plane, and far from any border."""
     front, top, left = _triple(grid.boxes, BOX_LENGTH * move)
     back, bottom, right = _triple(grid.boxes, BOX_LENGTH * move + LAST_CORNER)
-    state, shift = item(grid.state, site), (x + left) & (STAMP_LANES - 1)
+    state, shift = np.int64(grid.state[site]), (x + left) & (STAMP_LANES - 1)
     room = (y + top) | (x + left) | (grid.shape[1] - y - bottom) | (grid.shape[2] - x - right)
     room |= (PAIR_LANES - shift - right + left) | (1 - back + front) | (state - 2 * FULL_HEAT)
-    is_plain = (room >= 0) & (state ^ 1 == item(grid.state, other))
-    is_plain &= (item(grid.field, site) > item(grid.field, other)) == state & 1
+    is_plain = (room >= 0) & (state ^ 1 == grid.state[other])
+    is_plain &= (grid.field[site] > grid.field[other]) == state & 1
     if is_plain:
-        grid.state[np.uint64(site)], grid.state[np.uint64(other)] = state ^ 1, state
-        _, _, stamp_planes, stamp_rows, stamp_stride = grid.stamps.shape
+        grid.state[site], grid.state[other] = state ^ 1, state
+        stamp_planes, stamp_rows, stamp_stride = grid.stamp_shape
         start = (2 * move + (state & 1)) * stamp_planes * stamp_rows * stamp_stride + STAMP_LANES - shift
         at, end = site + top * grid.stride + left - shift, site + (bottom - 1) * grid.stride
         while at <= end:
@@ -153,7 +157,7 @@ def _swap_plainly(grid: Grid, move: int, y: int, x: int, site: int, other: int) 
     return is_plain
 
 
-@inlined
+@step
 def _attempt(
     grid: Grid, sizes: np.ndarray | None, move: int, z: int, y: int, x: int, allowance: int, least_heat: int
 ) -> None:
@@ -166,46 +170,39 @@ def _attempt(
         other_z, other_y, other_x = other_z % depth, other_y % height, other_x % width
     site, own_class = _locate(grid, z, y, x)
     other, other_class = _locate(grid, other_z, other_y, other_x)
-    state, other_state = item(grid.state, site), item(grid.state, other)
-    size, other_size = (1, 1) if sizes is None else (item(sizes, site), item(sizes, other))
-    falls, partner, count = state & 1, other_size * (move != FLIP), len(grid.boxes)
-    own_self, other_self = (
-        item(grid.barriers, own_class * count + FLIP),
-        item(grid.barriers, other_class * count + FLIP),
-    )
-    cost = size * partner * item(grid.barriers, own_class * count + move)
+    state, other_state = np.int64(grid.state[site]), np.int64(grid.state[other])
+    size, other_size = (1, 1) if sizes is None else (np.int64(sizes[site]), np.int64(sizes[other]))
+    falls, partner, count = state & 1, other_size * (move != FLIP), grid.move_count
+    own_self, other_self = grid.barriers[own_class * count + FLIP], grid.barriers[other_class * count + FLIP]
+    cost = size * partner * grid.barriers[own_class * count + move]
     cost += (size - partner) * (size * own_self - partner * other_self)
-    slope = size * (item(grid.field, site) - falls * grid.lift)
-    cost += (1 - 2 * falls) * (slope - partner * (item(grid.field, other) - (1 - falls) * grid.lift))
+    slope = size * (grid.field[site] - falls * grid.lift)
+    cost += (1 - 2 * falls) * (slope - partner * (grid.field[other] - (1 - falls) * grid.lift))
     heat = lesser(state, other_state) >> 1
     cost += (heat == PINNED) * (size * other_size * own_self >> PINNED_FRICTION)
     is_free = (heat >= least_heat) & ((falls != other_state & 1) | (move == FLIP))
     if is_free & (cost < size * other_size * (allowance * (state >> 1) * (other_state >> 1) // FULL_HEAT**2)):
-        grid.state[np.uint64(site)], grid.state[np.uint64(other)] = state ^ 1, other_state ^ 1
+        grid.state[site], grid.state[other] = state ^ 1, other_state ^ 1
         # One stamp serves both sites if they are alike and side by side. Then come the images of each.
         is_whole &= size == other_size
-        kind, image, end = (
-            move if is_whole else FLIP,
-            item(grid.first_image, own_class),
-            item(grid.first_image, own_class + 1),
-        )
+        kind, image, end = move if is_whole else FLIP, grid.first_image[own_class], grid.first_image[own_class + 1]
         while image < end:
             deeper, down, across = _triple(grid.images, 3 * image)
-            _stamp(grid, kind, falls, size, z + deeper, y + down, x + across)
+            _stamp(grid, np.int64(kind), falls, np.int64(size), z + deeper, y + down, x + across)
             kind, image = ECHO, image + 1
             if (image == end) & (partner > 0):
                 kind, falls, size, partner = ECHO if is_whole else FLIP, 1 - falls, partner, 0
-                image, end = item(grid.first_image, other_class) + is_whole, item(grid.first_image, other_class + 1)
+                image, end = grid.first_image[other_class] + is_whole, grid.first_image[other_class + 1]
                 z, y, x = other_z, other_y, other_x
 
 
-@inlined
+@step
 def _stamp(grid: Grid, kind: int, falls: int, size: int, z: int, y: int, x: int) -> None:
     """Add a stamp to the field. Aligned stores are the quicker, so the stamp is read at an offset instead."""
     depth, height, width = grid.shape
     front, top, left = _triple(grid.boxes, BOX_LENGTH * kind)
     back, bottom, right = _triple(grid.boxes, BOX_LENGTH * kind + LAST_CORNER)
-    _, _, stamp_planes, stamp_rows, stamp_stride = grid.stamps.shape
+    stamp_planes, stamp_rows, stamp_stride = grid.stamp_shape
     first_row, column = greater(0, y + top), greater(0, x + left) & -STAMP_LANES
     span, last_column = (lesser(height, y + bottom) - first_row) * grid.stride, lesser(width, x + right)
     while column < last_column:
@@ -227,11 +224,11 @@ def _stamp(grid: Grid, kind: int, falls: int, size: int, z: int, y: int, x: int)
 @step
 def _locate(grid: Grid, z: int, y: int, x: int) -> tuple[int, int]:
     """Return a site's place in the layout, and its class."""
-    length = grid.classes.shape[1]
-    own_class = item(grid.classes, z) + item(grid.classes, length + y) + item(grid.classes, 2 * length + x)
-    return ORIGIN + (z * grid.shape[1] + y) * grid.stride + x, own_class
+    depth, height, _ = grid.shape
+    own_class = grid.classes[z] + grid.classes[depth + y] + grid.classes[depth + height + x]
+    return ORIGIN + (z * height + y) * grid.stride + x, own_class
 
 
 @step
 def _triple(table: np.ndarray, at: int) -> tuple[int, int, int]:
-    return item(table, at), item(table, at + 1), item(table, at + 2)
+    return table[at], table[at + 1], table[at + 2]
