@@ -1,5 +1,6 @@
 """The spectrum of one plane of a layer."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -40,10 +41,11 @@ def spectrum(viewer: Any, source: Source, *, rectangle: Any = None, **given: Any
     return work
 
 
-def _introduce(viewer: Any, _outputs: list[Output], layers: list[Any]) -> None:
+def _introduce(viewer: Any, _outputs: list[Output], layers: list[Any]) -> Iterator[None]:
     for layer in layers:
         if _tell_frequency not in layer.mouse_move_callbacks:
             layer.mouse_move_callbacks.append(_tell_frequency)
+    yield
     viewer.reset_view()
 
 

@@ -1,5 +1,6 @@
 """Slicing a lazy layer in the background. Like ``display.py``, this rests on private parts of napari."""
 
+import threading
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays.sources import is_lazy
-from ...core.progress import Report
+from ...core.progress import Progress, Report
 from . import chunks
 from .chunks import NotCachedError, Window
 from .pyramids import block_means
@@ -99,8 +100,9 @@ class Slicer:
 
     def _compute(self, work: Callable[[Report], tuple[_View, Any]]) -> None:
         from napari.utils.notifications import show_error, show_warning
+        from qtpy.QtCore import QTimer
 
-        from ..jobs import JobRunner
+        from ..jobs import POLL_MILLISECONDS, JobRunner
 
         def show(latest: tuple[_View, Any]) -> None:
             self._latest = latest
@@ -111,7 +113,16 @@ class Slicer:
             self._runner.cautioned.connect(lambda sentences: sentences and show_warning(" ".join(sentences)))
             self._runner.failed.connect(lambda error: show_error(f"A lazy slice could not be computed: {error}"))
             self._runner.busy_changed.connect(lambda _: self._state._set_loaded(not self.is_answer_due))
-        self._runner.start(work, show)
+        # Work that began at once would take the cores from napari, which is still busy with the change of view.
+        has_drawn = threading.Event()
+        QTimer.singleShot(POLL_MILLISECONDS, has_drawn.set)
+
+        def work_after_drawing(report: Report) -> tuple[_View, Any]:
+            while not has_drawn.wait(0.1):
+                report(Progress(0.0, "waiting"))
+            return work(report)
+
+        self._runner.start(work_after_drawing, show)
 
 
 @cache
