@@ -1,4 +1,4 @@
-"""The network in PyTorch. ``core/restore/network.py`` runs the same layers in NumPy."""
+"""The network in PyTorch. ``core/unet.py`` runs the same layers in NumPy."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import hardtanh, pixel_shuffle, pixel_unshuffle
 
-from napari_halftone_sm.core.restore.network import GATE_OFFSET
+from napari_halftone_sm.core.unet import GATE_OFFSET
 
 # Emulated bfloat16 is many times slower than float32.
 PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32

@@ -51,7 +51,7 @@ def with_palette(halftone: Any, palette: Palette, layout: Layout, linear: bool) 
         data = _ink_indices(stack, palette)
     elif not _holds_indices(data := stack.data, len(palette), "palette"):
         raise ValueError(f"With palette, halftone must hold RGB colours or indices from 0 to {len(palette) - 1}.")
-    axis = stack.channel_axis if stack.has_colour else -1
+    axis = -1 if stack.channel_axis is None else stack.channel_axis
     colours = np.moveaxis(looked_up(palette.colours, data.astype(np.uint8)), -1, axis)
     stack = layout.stack(colours, (0, 255), channel_axis=axis, per_channel=True)
     return _of_colours(stack, stack.convert(palette.colours[:, None])[:, 0], linear)

@@ -73,7 +73,7 @@ def busiest_window(
         values = np.nan_to_num(read(window))
         activity = np.count_nonzero(values[1:] != values[:-1]) + np.count_nonzero(values[:, 1:] != values[:, :-1])
         if best is None or activity > best[0]:
-            best = activity, window, values
+            best = float(activity), window, values
         if activity > 2 * BUSY_ENOUGH * values.size:
             break
     assert best is not None
@@ -107,4 +107,4 @@ def _united(known: np.ndarray | None, pixels: np.ndarray | None) -> np.ndarray |
 
 
 def _keys(pixels: np.ndarray) -> np.ndarray:
-    return sum(pixels[:, channel] * np.float64(KEY_WEIGHTS[channel]) for channel in range(pixels.shape[1]))
+    return reduce(np.add, (channel * weight for channel, weight in zip(pixels.T, KEY_WEIGHTS, strict=False)))

@@ -14,11 +14,11 @@ from ..core.restore.enlargement import Grid, count_changes, find_grid, grid_of
 from ..core.restore.fit import agreement, check_mask_fits
 from ..core.restore.many_levels import as_dots
 from ..core.restore.method import Method
-from ..core.restore.network import GRID
 from ..core.restore.parts import SCAN, UNKNOWN, with_stand_in
 from ..core.restore.pattern import SAMPLE_SIDE, Pattern, find_pattern, given_pattern
 from ..core.restore.resampled import resampled_grid, squared_slopes
 from ..core.restore.survey import Survey
+from ..core.unet import GRID
 from .halftones import Halftone, Window, busiest_window, join_channels
 
 LARGEST_SAMPLE = 3072
@@ -41,7 +41,7 @@ def survey_of(halftone: Halftone, masks: Any, plan: Method) -> Survey:
     elif plan.name == "mean-filter":
         pattern = Pattern()
     else:
-        pattern = with_stand_in(find_pattern(as_dots(sample), origin) if plan.detect else Pattern(), sample)
+        pattern = with_stand_in(find_pattern(as_dots(sample), origin), sample) if plan.detect else Pattern()
     return Survey(grid, pattern, halftone.pitch is not None)
 
 

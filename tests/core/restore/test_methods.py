@@ -6,8 +6,8 @@ from PIL import Image
 from scipy import ndimage
 
 import napari_halftone_sm as ht
+from napari_halftone_sm.core import unet
 from napari_halftone_sm.core.progress import silent
-from napari_halftone_sm.core.restore import network
 from napari_halftone_sm.core.restore.inks import BLACK_AND_WHITE, Inks
 from napari_halftone_sm.core.restore.learned import Learned
 from napari_halftone_sm.core.restore.origin import count_patterns, origin_of
@@ -169,9 +169,9 @@ def test_a_screen_is_detected_on_a_flat_whose_small_dots_have_strong_harmonics(g
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 7), (11, 4), (9, 9)])
 def test_a_layer_is_the_convolution_that_scipy_computes(random, shape, monkeypatch):
-    monkeypatch.setattr(network, "STRIP_BYTES", 600)
+    monkeypatch.setattr(unet, "STRIP_BYTES", 600)
     values, kernel = random.random((*shape, 2), np.float32), random.random((3, 3, 2, 5), np.float32)
-    result = network._convolve(values, {"a.weight": kernel, "a.bias": np.arange(5, dtype=np.float32)}, "a")
+    result = unet._convolve(values, {"a.weight": kernel, "a.bias": np.arange(5, dtype=np.float32)}, "a")
     for out in range(5):
         expected = sum(ndimage.correlate(values[..., i], kernel[..., i, out], mode="constant") for i in range(2))
         np.testing.assert_allclose(result[..., out], expected + out, rtol=1e-5)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..restore.network import GRID, run_layers, shipped_weights
 from ..tone import fill_holes
+from ..unet import GRID, packaged_weights, run_layers
 from .chroma import steadied
 from .features import features
 from .lattice import Waves, period_of
@@ -111,7 +111,7 @@ def _through_network(tone: np.ndarray, screens: Sequence[Waves]) -> tuple[np.nda
     channels, smooth = features(tone, screens)
     if any(length % GRID for length in tone.shape):
         channels = np.pad(channels, [*((0, -length % GRID) for length in tone.shape), (0, 0)], "reflect")
-    outputs = run_layers(channels, shipped_weights("descreen", __package__))[: tone.shape[0], : tone.shape[1]]
+    outputs = run_layers(channels, packaged_weights("descreen", __package__))[: tone.shape[0], : tone.shape[1]]
     return without_traces(smooth + CORRECTION_SCALE * outputs[..., 0], screens), LABEL_SCALE * outputs[..., 1]
 
 

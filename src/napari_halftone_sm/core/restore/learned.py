@@ -2,21 +2,26 @@
 
 import itertools
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from ..colour.lab import encode_srgb
 from ..parallel import spans
 from ..progress import Progress, Report
+from ..tone import decode_srgb
+from .features import ink_step
 from .inks import Inks
-from .many_levels import held_to_levels, restore_inks
+from .layers import Planes, by_layers, suits_layers
+from .many_levels import as_dots, held_to_levels, restore_inks
 from .network import REACH
-from .parts import Page
+from .parts import LEAST_PART, UNKNOWN, Page
 from .pattern import Pattern
-from .solids import SOLID_SPREAD, blended
+from .safe import blur_width, coarse_dots, safe_estimate
+from .solids import SOLID_SPREAD, blended, widely
 
 TILE = 768
-
-Planes = tuple[np.ndarray, np.ndarray, np.ndarray]  # the image, its spread, and which pixels are solid
+LEAST_VISIBLE_STEP = 0.2  # between nearer inks, any dots are small beside the picture's own detail
 
 
 @dataclass
@@ -43,11 +48,34 @@ class Learned:
         return planes
 
     def _window(self, values: np.ndarray, pattern: Pattern, thresholds: np.ndarray | None) -> Planes:
+        """Return the image, its spread, and which pixels are wholly solid."""
         if values.dtype == bool:
-            page = Page(values, self.gray_levels, self.detect, self.remarks)
-            (image, spread), solid = page.restore(pattern, thresholds), page.solid
+            image, spread, solid = self._dots(pattern, thresholds, values)
+        elif suits_layers(self.inks, pattern):
+            image, spread, solid = by_layers(values, self.inks, partial(self._dots, pattern, thresholds))
         else:
-            image, spread, solid = restore_inks(values, self.inks, thresholds)
-            if pattern.is_given and thresholds is not None and not self.inks.in_colour:
-                image = held_to_levels(image, values, self.inks, thresholds, self.gray_levels)
-        return blended(image, values, solid), blended(spread, np.maximum(spread / 2, SOLID_SPREAD), solid), solid == 1
+            image, spread, solid = self._inks(values, pattern, thresholds)
+        if values.dtype != bool and pattern.is_given and thresholds is not None and not self.inks.in_colour:
+            image = blended(held_to_levels(image, values, self.inks, thresholds, self.gray_levels), values, solid)
+        return image, spread, solid == 1
+
+    def _dots(self, pattern: Pattern, thresholds: np.ndarray | None, dots: np.ndarray) -> Planes:
+        page = Page(dots, self.gray_levels, self.detect, self.remarks)
+        return _with_solids(*page.restore(pattern, thresholds), page.solid, dots)
+
+    def _inks(self, values: np.ndarray, pattern: Pattern, thresholds: np.ndarray | None) -> Planes:
+        image, spread, solid = restore_inks(values, self.inks, thresholds)
+        if ink_step(self.inks.tones) > LEAST_VISIBLE_STEP and not pattern.is_dispersed:
+            dots = as_dots(values)
+            coarse = coarse_dots(dots, solid)
+            if np.sum(coarse * (1 - solid)) > np.sum(1 - solid) / 2 > LEAST_PART:
+                self.remarks[UNKNOWN] = None
+                sigma = blur_width(dots.astype(np.float32)) * ink_step(self.inks.tones) ** 0.5
+                solid = solid * widely(solid)
+                image, spread = safe_estimate(decode_srgb(values) if self.inks.linear else values, sigma, solid)
+                image = encode_srgb(image) if self.inks.linear else image
+        return _with_solids(image, spread, solid, values)
+
+
+def _with_solids(image: np.ndarray, spread: np.ndarray, solid: np.ndarray, values: np.ndarray) -> Planes:
+    return blended(image, values, solid), blended(spread, np.maximum(spread / 2, SOLID_SPREAD), solid), solid

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
+from ..unet import run_layers
 from .bounds import tone_bounds
 from .features import FROM_OPPONENTS, ink_features, ink_scale, ink_step
 from .inks import Inks
-from .network import CORRECTION_SCALE, run_layers, shipped_weights, spread_of
+from .network import CORRECTION_SCALE, shipped_weights, spread_of
 from .solids import solid_share
 
 SPREAD_WIDENING = 1.2

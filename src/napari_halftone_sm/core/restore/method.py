@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from ..parallel import Team
 from ..progress import Progress, Report
+from ..unet import GRID
 from . import network
 from .enlargement import CUBIC_REACH, Grid, find_grid
 from .inks import Inks
@@ -42,7 +43,7 @@ class Method:
         if self.name == "mean-filter":
             return max(self.eye.shape) // 2 + self.passes
         dots = network.REACH if self.name == "learned" else SAMPLER_REACH
-        return dots if grid is None else math.ceil((dots + network.GRID + CUBIC_REACH) * max(grid.factors))
+        return dots if grid is None else math.ceil((dots + GRID + CUBIC_REACH) * max(grid.factors))
 
     @property
     def working_bytes(self) -> int:

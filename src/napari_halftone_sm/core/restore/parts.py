@@ -6,16 +6,15 @@ import numpy as np
 from scipy import ndimage
 
 from .enlargement import find_grid
-from .pattern import Pattern, find_pattern, scan_pattern
+from .pattern import Pattern, find_pattern, scan_pattern, scanned_screen
 from .safe import blur_width, coarse_dots, defiant_dots, obedient_dots, safe_estimate
-from .solids import SOLID_SPREAD, blended, find_solids, unless_screened
+from .solids import SOLID_SPREAD, blended, find_solids, unless_screened, widely
 from .two_levels import restore_blind, restore_masked
 
 MARGIN = 24  # of context around a part that is restored by itself
 FEATHER = 2.0
 LEAST_PART = 48**2
 MOST_PARTS = 6
-SOLID_SURROUNDINGS = 25
 UNKNOWN = "some dots are unlike any that it knows, so they were blurred, and std is wider there"
 SCAN = "its screen does not repeat with the pixels, as in a scan of print; for a scan, use descreen"
 
@@ -108,8 +107,7 @@ class Page:
 
     def _doubt_lone_solids(self, part: np.ndarray) -> None:
         """Among coarse dots, a small solid is likelier to be a large dot than a letter."""
-        wide = ndimage.uniform_filter(self.solid, SOLID_SURROUNDINGS) > 0.98
-        self.solid *= ~part | ndimage.maximum_filter(wide, SOLID_SURROUNDINGS)
+        self.solid *= ~part | widely(self.solid)
 
     def _paste(self, part: np.ndarray, box: tuple[slice, ...], estimate: Estimate) -> np.ndarray:
         share = ndimage.gaussian_filter(part[box].astype(np.float32), FEATHER)
@@ -127,6 +125,8 @@ def with_stand_in(pattern: Pattern, values: np.ndarray) -> Pattern:
     """Choose one blur for all tiles, if this sample has dots that need it."""
     if pattern.name or pattern.is_given or values.dtype != bool:
         return pattern
+    if scan := scanned_screen(values):
+        return scan
     if not coarse_dots(values, np.zeros(values.shape, np.float32)).any():
         return pattern
     solid = find_solids(values)

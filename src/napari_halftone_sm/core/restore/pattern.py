@@ -8,14 +8,18 @@ from scipy import fft, ndimage
 from ..masks import tiled
 from .detect import detect_mask, is_too_even, misfits
 from .fit import LEAST_PAIRS, agreement
+from .folding import BLOCK, block_sums
 from .periodic import Estimate, estimate_mask
 from .waves import Screen
 
 SAMPLE_SIDE = 512
+LEAST_CHANGES, LEAST_SCAN_NOISE = 0.2, 0.012
+CLEARLY_FEWER_MISFITS = 0.97
 MOST_DIGITAL_DEFIANCE = 0.016  # for each pixel of the period, since more of a picture's edges cut wide dots
 MOST_DIGITAL_CELLS = 12
 LEAST_SCREEN_SHARE = 0.15
 SCAN_SIGMA = 0.45  # periods
+LEAST_SCAN_SIGMA = 1.8  # for the noise of the scanner's threshold
 LEAST_SCAN_PERIOD = 2.2
 LEAST_BAYER_SHARE = 0.9
 MOST_WAVE_SHARE = 0.04
@@ -72,10 +76,28 @@ def find_pattern(dots: np.ndarray, origin: tuple[int, int] = (0, 0), used: np.nd
     estimate = estimate_mask(dots, used)
     if estimate is None or is_too_even(dots, estimate.crossed):
         return named
-    thresholds = named.thresholds(dots.shape, origin)
-    if thresholds is not None and misfits(dots, thresholds).sum() <= misfits(dots, estimate.crossed).sum():
-        return named
-    return _estimated(estimate).seen_from((-origin[0], -origin[1]))
+    estimated = _estimated(estimate).seen_from((-origin[0], -origin[1]))
+    if (thresholds := named.thresholds(dots.shape, origin)) is None:
+        return estimated
+    # Some named screen lies near any scan's. The true mask fits better than an estimate can.
+    allowed = (CLEARLY_FEWER_MISFITS if estimated.may_be_scan else 1) * misfits(dots, estimate.crossed).sum()
+    return named if misfits(dots, thresholds).sum() <= allowed else estimated
+
+
+def scanned_screen(dots: np.ndarray) -> Pattern | None:
+    """Find a screen too ragged for any mask. Diffusion makes lattices too, but with an even tone, or in blocks."""
+    fine, coarse = (ndimage.gaussian_filter(dots.astype(np.float32), sigma) for sigma in (2, 5))
+    is_dotted = block_sums(np.diff(dots, axis=0, prepend=dots[:1])) > LEAST_CHANGES * BLOCK**2
+    noise = np.sqrt(block_sums((fine - coarse) ** 2)[is_dotted]) / BLOCK
+    if len(noise) < 4 or np.quantile(noise, 0.1) < LEAST_SCAN_NOISE:
+        return None
+    from ..descreen.survey import find_screens
+
+    for screen in find_screens(dots):
+        cycles = 16 * np.exp(1j * np.radians(screen.angle)) / screen.period
+        if screen.kind == "dots" and screen.period > LEAST_SCAN_PERIOD and abs(cycles - np.round(cycles)) > 0.02:
+            return scan_pattern(screen.period)
+    return None
 
 
 def _estimated(estimate: Estimate) -> Pattern:
@@ -94,7 +116,8 @@ def _estimated(estimate: Estimate) -> Pattern:
 
 
 def scan_pattern(period: float) -> Pattern:
-    return Pattern(name=f"a printed screen of period {period:.2f}", sigma=SCAN_SIGMA * period, may_be_scan=True)
+    sigma = max(SCAN_SIGMA * period, LEAST_SCAN_SIGMA)
+    return Pattern(name=f"a printed screen of period {period:.2f}", sigma=sigma, may_be_scan=True)
 
 
 def _wave_share(thresholds: np.ndarray) -> float:

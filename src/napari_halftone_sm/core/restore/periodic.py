@@ -89,7 +89,7 @@ def _best_tile(evidence: Evidence, periods: list[list[int]]) -> tuple[tuple[int,
         return min(allowed, key=errors.__getitem__, default=None)
 
     squares = [(period, period) for period in periods[0][:1] + periods[1][:1]]
-    best = best_of([*itertools.product(*periods), *squares])
+    best = best_of([*itertools.product(periods[0], periods[1]), *squares])
     while best:
         factors = [(2, 2), (3, 3), (1, 2), (2, 1), (1, 3), (3, 1), (4, 4), (5, 5), (1, 5), (5, 1)]
         larger = best_of([(best[0] * down, best[1] * across) for down, across in factors])

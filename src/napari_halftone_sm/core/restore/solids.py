@@ -3,12 +3,14 @@
 import numpy as np
 from scipy import ndimage, special
 
+from ..unet import run_layers
 from .features import dot_features
 from .folding import pair_counts
-from .network import run_layers, shipped_weights
+from .network import shipped_weights
 
 # The probabilities between which a pixel passes from restored to kept as it is.
 DOUBTFUL, SURE = 0.7, 0.95
+WIDE_SIDE, WIDE_SHARE = 25, 0.94
 NEARBY, BLANK_SIDE = 6, 9
 LEAST_OBEDIENCE, FEW_PAIRS = 5, 0.01
 SOLID_SPREAD = 0.004  # a gray nearer than this to black or white has next to no dots
@@ -31,7 +33,15 @@ def unless_screened(solid: np.ndarray, dots: np.ndarray, thresholds: np.ndarray)
 
 
 def solid_share(logits: np.ndarray) -> np.ndarray:
-    return np.clip((special.expit(logits) - DOUBTFUL) / (SURE - DOUBTFUL), 0, 1)
+    """Keep the pixels of which the network is sure, and the likely ones among others that it is sure of."""
+    probability = special.expit(logits)
+    among_solids = (probability > 0.5) & widely(probability)
+    return np.maximum(np.clip((probability - DOUBTFUL) / (SURE - DOUBTFUL), 0, 1), among_solids)
+
+
+def widely(solid: np.ndarray) -> np.ndarray:
+    """Return the pixels that lie in some wide square which is nearly all solid."""
+    return ndimage.maximum_filter(ndimage.uniform_filter(solid, WIDE_SIDE) > WIDE_SHARE, WIDE_SIDE)
 
 
 def blended(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ..unet import GRID
 from .enlargement import Grid
-from .network import GRID
 from .pattern import Pattern
 
 

@@ -16,7 +16,8 @@ SPREAD_WIDENING = {"floyd-steinberg": 1.2, "general": 1.3, "masked": 1.2, "scree
 
 def restore_blind(dots: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if (network := origin_of(dots, solid < 1)) == "strange":  # the network for more levels has met the most methods
-        return restore_inks(dots.astype(np.float32), Inks(BLACK_AND_WHITE), None)[:2]
+        image, spread, _ = restore_inks(dots.astype(np.float32), Inks(BLACK_AND_WHITE), None)
+        return image, spread
     channels, blur = dot_features(dots, None)
     correction, spread = run_network(channels, shipped_weights(network))
     return np.clip(blur + correction, 0, 1), SPREAD_WIDENING[network] * spread

@@ -52,7 +52,8 @@ def spectral_peaks(texture: np.ndarray) -> np.ndarray:
     around = np.exp(ndimage.uniform_filter(np.log(np.abs(power) + 1e-6 * power.mean() + 1e-20), 17, mode="wrap"))
     down, across = np.meshgrid(*map(fft.fftfreq, texture.shape), indexing="ij", sparse=True)
     power *= (power > LEAST_PROMINENCE * around) & (down**2 + across**2 > LONGEST_PERIOD**-2)
-    peaks, least = [], LEAST_RELATIVE_POWER * power.max()
+    peaks: list[np.ndarray] = []
+    least = LEAST_RELATIVE_POWER * power.max()
     while len(peaks) < PEAKS and power.max() > least:
         at = np.array(np.unravel_index(np.argmax(power), power.shape))
         peaks.append(_sharpened(tapered, at / power.shape))
