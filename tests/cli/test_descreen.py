@@ -38,7 +38,7 @@ def test_the_result_is_the_functions_in_the_scans_depth(descreen, scan, stored, 
 def test_a_colour_scan_with_the_screen_given(descreen, scan, flags):
     ht.write("in.tif", colour := np.dstack([scan, scan // 2, scan // 3]), dpi=600)
     descreen(f"in.tif -o out.tif {flags}")
-    assert ht.read("out.tif").data / 255 == pytest.approx(ht.descreen(colour, period=4, angle=45).image, abs=0.003)
+    assert np.allclose(ht.read("out.tif").data / 255, ht.descreen(colour, period=4, angle=45).image, atol=0.003)
 
 
 @pytest.mark.filterwarnings("default:No screen")
