@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .jit import kernel_ready, portable_kernel, step
+from .jit import called_step, kernel_ready, portable_kernel
 from .parallel import Team, spans
 from .vectors import flat, lesser, load, store, where
 
@@ -189,7 +189,7 @@ def _correlate_planes(volume: np.ndarray, weights: np.ndarray, out: np.ndarray) 
     _weigh(values, 0, out[0].size, 0, through, 0, 1, len(weights), result, 0, out.size)
 
 
-@step
+@called_step
 def _weigh(
     values: Any,
     at: int,

@@ -6,7 +6,7 @@ from typing import Any
 import numba
 import numpy as np
 
-OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -39,6 +39,11 @@ def inlined(function: Callable[..., Any]) -> Any:
 def step(function: Callable[..., Any]) -> Any:
     """Do what ``inlined`` does, for a step of a portable kernel that is used in several places: it is typed once."""
     return numba.njit(forceinline=True, fastmath=False, no_cpython_wrapper=True, **OPTIONS)(function)
+
+
+def called_step(function: Callable[..., Any]) -> Any:
+    """Compile a step that does enough work to be called, and so is optimised once however often it is used."""
+    return numba.njit(fastmath=False, no_cpython_wrapper=True, **OPTIONS)(function)
 
 
 def kernel_ready(values: np.ndarray, dtype: type) -> np.ndarray:

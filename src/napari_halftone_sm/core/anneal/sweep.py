@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import portable_kernel, step
+from ..jit import inlined, portable_kernel, step
 from ..random_bits import next_draw
 from ..vectors import bits, convert, flat, greater, lesser, load, lowest_bit, magnitude, store, where
 
@@ -188,7 +188,7 @@ def _attempt(
         kind, image, end = move if is_whole else FLIP, grid.first_image[own_class], grid.first_image[own_class + 1]
         while image < end:
             deeper, down, across = _triple(grid.images, 3 * image)
-            _stamp(grid, np.int64(kind), falls, np.int64(size), z + deeper, y + down, x + across)
+            _stamp(grid, kind, falls, size, z + deeper, y + down, x + across)
             kind, image = ECHO, image + 1
             if (image == end) & (partner > 0):
                 kind, falls, size, partner = ECHO if is_whole else FLIP, 1 - falls, partner, 0
@@ -196,7 +196,7 @@ def _attempt(
                 z, y, x = other_z, other_y, other_x
 
 
-@step
+@inlined
 def _stamp(grid: Grid, kind: int, falls: int, size: int, z: int, y: int, x: int) -> None:
     """Add a stamp to the field. Aligned stores are the quicker, so the stamp is read at an offset instead."""
     depth, height, width = grid.shape
