@@ -13,7 +13,7 @@ MODEL_EYES = {"perceptual": "two-gaussian", "inoue": "inoue"}
 MODEL_WEIGHTS = {model: as_eye(name) for model, name in MODEL_EYES.items()}
 # The schedule suits the usual eye best. Other eyes, and the rougher landscape of the image as target, take longer.
 QUALITY_PASSES = {"draft": 20, "standard": 380, "best": 13000}
-OTHER_EYE_PASSES = {"draft": 32, "standard": 720, "best": 18000}
+OTHER_EYE_PASSES = {"draft": 32, "standard": 1000, "best": 18000}
 IMAGE_PASSES = {"draft": 40, "standard": 1000, "best": 20000}
 VOLUME_PASSES = {"draft": 26, "standard": 360, "best": 5000}
 SAMPLING_PASSES = {"draft": 48, "standard": 1200, "best": 20000}

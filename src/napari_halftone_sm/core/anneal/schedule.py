@@ -15,7 +15,7 @@ from .sweep import FIRST_SWAP, FLIP, PINNED
 GREEDY_PASSES = 12
 # Temperatures are in units of the barrier to a swap, which makes one range suit eyes from 3 to 65 pixels wide.
 SEEN_IMAGE_RANGE = (0.195, 0.16)
-WIDE_EYE_RANGE, WIDE_EYE_BARRIER = (0.195, 0.13), 0.12  # dots freeze later where the barrier is below this
+WIDE_EYE_RANGE, WIDE_EYE_BARRIER = (0.185, 0.12), 0.12  # dots freeze later where the barrier is below this
 IMAGE_RANGE = (0.6, 0.15)  # an unreachable target leaves a rougher landscape
 SHORT_RUN_PASSES = 256  # shorter runs start cooler: they have no time to rebuild what heat undoes
 SHORT_RUN_CHILL = 0.18  # and end cooler, by up to this share
