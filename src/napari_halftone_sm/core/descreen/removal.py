@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..tone import fill_holes
-from ..unet import GRID, packaged_weights, run_layers
+from ..unet import packaged_weights, run_layers
 from .chroma import steadied
 from .features import features
 from .lattice import Waves, period_of
@@ -27,6 +27,7 @@ CORRECTION_SCALE, LABEL_SCALE = 0.1, 4.0
 SUREST = 4.0  # log odds. Beyond this, a pixel would outvote too many of its neighbours.
 LEANING = 1.0  # the share at even odds: dots that remain look worse than type that is softened
 SURROUND = 10  # periods
+RIVALRY = 12  # high, since one picture's harmonic can pass for a weak screen of its neighbour's
 SMOOTHING = 0.6  # the Gaussian that strength 2 adds, in periods
 
 Box = tuple[slice, ...]
@@ -85,7 +86,7 @@ class Removal:
             estimates = ndimage.gaussian_filter(estimates, SMOOTHING * (self.strength - 1) ** 0.5 * period, axes=(1, 2))
         whole = tuple(slice(a.start * factor, min(a.stop * factor, b.stop)) for a, b in zip(box, tile, strict=True))
         kept = _shifted(whole, [-part.start * factor for part in shown])
-        weight = screened * np.square(np.square(presence.amplitude()[shown] + 1e-4))
+        weight = screened * (10 * presence.amplitude()[shown] + 0.02) ** RIVALRY
         estimates = np.array([_enlarged(channel, factor, 3)[kept] for channel in estimates])
         return Claim(within(whole, tile), estimates, *(_enlarged(each, factor, 1)[kept] for each in (screened, weight)))
 
@@ -109,9 +110,7 @@ def tile_spans(length: int) -> list[slice]:
 def _through_network(tone: np.ndarray, screens: Sequence[Waves]) -> tuple[np.ndarray, np.ndarray]:
     """Return the continuous tone, and the logarithm of the odds that a pixel is screened."""
     channels, smooth = features(tone, screens)
-    if any(length % GRID for length in tone.shape):
-        channels = np.pad(channels, [*((0, -length % GRID) for length in tone.shape), (0, 0)], "reflect")
-    outputs = run_layers(channels, packaged_weights("descreen", __package__))[: tone.shape[0], : tone.shape[1]]
+    outputs = run_layers(channels, packaged_weights("descreen", __package__))
     return without_traces(smooth + CORRECTION_SCALE * outputs[..., 0], screens), LABEL_SCALE * outputs[..., 1]
 
 

@@ -21,12 +21,13 @@ RESAMPLING = np.kron([[1 / 2], [1 / 3], [1 / 4]], np.eye(2))
 def without_traces(estimate: np.ndarray, screens: Sequence[Waves]) -> np.ndarray:
     """Take out the screens' own waves, and any sharp peak that lies where their moire would."""
     least_sigma, cleaned = PHASE_SIGMA * period_of(screens[0]), estimate.copy()
-    for waves, limit in (np.concatenate(screens), SCREEN_LIMIT), (_moire(estimate, screens), MOIRE_LIMIT):
-        for wave in waves:
-            if (frequency := float(np.linalg.norm(folded(wave)))) > 1 / LONGEST_TRACE:
-                grid = Grid(estimate.shape, max(least_sigma, WINDOW / frequency))
-                # Clipped, or else a strong edge would count as a wave, and ring.
-                ripple = np.clip(fine_part(estimate, 1 / frequency), -limit, limit)
+    traces = [(waves, SCREEN_LIMIT) for waves in screens]
+    for waves, limit in traces + [(wave[None], MOIRE_LIMIT) for wave in _moire(estimate, screens)]:
+        if (period := period_of(folded(waves) + 1e-9)) < LONGEST_TRACE:
+            grid = Grid(estimate.shape, max(least_sigma, WINDOW * period))
+            # Clipped, or else a strong edge would count as a wave, and ring.
+            ripple = np.clip(fine_part(estimate, period), -limit, limit)
+            for wave in waves:
                 cleaned -= grid.carrier(grid.amplitude(ripple, wave), wave)
     return cleaned
 
@@ -36,8 +37,11 @@ def _moire(estimate: np.ndarray, screens: Sequence[Waves]) -> list[np.ndarray]:
     resampled = (np.concatenate([fundamentals, -fundamentals])[:, None] + RESAMPLING).reshape(-1, 2)
     expected = np.concatenate([resampled, beats(screens), *(harmonics(waves, 1.1, 3) for waves in screens)])
     found: list[np.ndarray] = []
-    for sighting in sorted(sightings_in(estimate[None]), key=lambda each: -each.sharpness):
-        for wave in sighting.waves if sighting.sharpness > LEAST_SHARPNESS else ():
+    rows, columns = (slice(length // 2 * 2) for length in estimate.shape)
+    pairs = estimate[rows, columns][::2] + estimate[rows, columns][1::2]
+    halved = (pairs[:, ::2] + pairs[:, 1::2]) / 4  # moire that gets this far is slow, and this quarters the search
+    for sighting in sorted(sightings_in(halved[None]) if halved.size else (), key=lambda each: -each.sharpness):
+        for wave in sighting.waves / 2 if sighting.sharpness > LEAST_SHARPNESS else ():
             is_new = all(apart(wave, other) > TOLERANCE for other in found)
             is_slanted = np.abs(wave).min() > 2 * TOLERANCE  # rules and frames make peaks on the axes
             if is_new and is_slanted and apart(wave, expected).min() < TOLERANCE:
