@@ -20,7 +20,13 @@ SPAN, SPAN_OF_A_FEW, A_FEW = 0.9, 0.5, 64
 
 
 def plane_masks(
-    mask: Any, stack: Stack, gray_levels: int, size: float | None = None, angle: float | None = None
+    mask: Any,
+    stack: Stack,
+    gray_levels: int,
+    size: float | None = None,
+    angle: float | None = None,
+    *,
+    warns: bool = True,
 ) -> Any:
     """Check a mask, and return it with the stack's leading axes. A lazy mask as large as a lazy image stays lazy."""
     if result_kind(mask) == "Picture":
@@ -33,7 +39,7 @@ def plane_masks(
             dtype = as_mask(np.zeros((1, 1), masks.dtype), gray_levels, size, angle).dtype
             return masks.map_blocks(as_mask, gray_levels, dtype=dtype, meta=np.empty((0,) * masks.ndim, dtype))
     thresholds = as_mask(mask, gray_levels, size, angle)
-    if thresholds.dtype.kind != "f":
+    if warns and thresholds.dtype.kind != "f":
         _warn_unless_spanning(thresholds, gray_levels)
     return stack.as_planes(thresholds, "mask")
 

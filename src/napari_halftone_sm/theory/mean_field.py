@@ -74,7 +74,7 @@ def halftone_degeneracy(halftone: Any, mask: Any, gray_levels: int = 256) -> flo
     if (dtype := as_array(halftone, "halftone").dtype).kind != "b":
         raise TypeError(f"halftone must be bool dots, not {dtype} values.")
     stack = Stack(halftone, channel_axis=None)
-    masks, means = plane_masks(mask, stack, gray_levels), []
+    masks, means = plane_masks(mask, stack, gray_levels, warns=False), []
     for index in np.ndindex(stack.planes):
         threshold = least_white_level(tiled(np.asarray(masks[index]), stack.plane_shape), gray_levels)
         candidates = np.where(stack.dots(index), gray_levels - threshold, threshold)

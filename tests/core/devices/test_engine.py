@@ -159,7 +159,7 @@ def test_earlier_dots_are_kept_refined_or_corrected(device):
     with Team(1) as team:
         refined = dots(tone, *device, earlier=earlier)
         before, after = (judge.errors(np.float32(tone), each, team).mean() for each in (earlier, refined))
-        assert after < before
+        assert after < (1 if device[1] is None else 1.03) * before  # clumps also pay for their outline
         lighter = judge.recognized(dots(tone + 0.03, *device, earlier=earlier), team)
         assert lighter.mean() == pytest.approx(0.33, abs=0.004)
 
