@@ -15,7 +15,7 @@ SIDE, GAP, CAPTION_ROWS = 350, 8, 22
 page = scan()[0][0]
 panels = {
     "a simulated scan with five screens": page / 255,
-    "a Gaussian blur that hides them": ndimage.gaussian_filter(page / 255, 2.4, axes=(0, 1)),
+    "a Gaussian blur": ndimage.gaussian_filter(page / 255, 2.4, axes=(0, 1)),
     "descreen": ht.descreen(page).image,
 }
 sheet = Image.new("RGB", (len(panels) * (SIDE + GAP) - GAP, SIDE + CAPTION_ROWS), "white")

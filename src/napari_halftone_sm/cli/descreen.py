@@ -28,14 +28,16 @@ def descreening(options: dict[str, Any]) -> Job:
     def make(picture: Picture, report: Report) -> Product:
         used: dict[str, Any] = for_picture(options, picture) | {"dpi": options["dpi"] or picture.dpi}
         result = descreen(picture, **used, progress=report)
-        writing = {"dpi": used["dpi"]}
+        note = result.findings if result.screens else ""  # a warning has said if there are none
         axis = used["channel_axis"] if result.image.ndim > result.where.ndim else None
-        image = _in_depth(result.image, picture.data.dtype)
-        results = [Result(image, make_record("descreen", "image", used), axis, writing)]
-        if "where" in roles:
-            where = _in_depth(result.where, np.dtype(np.uint8))
-            results.append(Result(where, make_record("descreen", "where", used), None, writing))
-        return Product(results, result.findings if result.screens else "")  # a warning has said if there are none
+        tone, where = result.image, _in_depth(result.where, np.dtype(np.uint8))
+        del result  # frees the float ``where`` before the picture is converted
+        made = {"image": (_in_depth(tone, picture.data.dtype), axis), "where": (where, None)}
+        results = [
+            Result(made[role][0], make_record("descreen", role, used), made[role][1], {"dpi": used["dpi"]})
+            for role in roles
+        ]
+        return Product(results, note)
 
     return Job(make, roles)
 

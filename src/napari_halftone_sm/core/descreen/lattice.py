@@ -38,7 +38,8 @@ class Screen:
 
     def __str__(self) -> str:
         ruling = "" if self.lpi is None else f" ({self.lpi:.0f} lpi)"
-        return f"{self.kind} {self.period:.2f} pixels apart{ruling} at {self.angle:.1f} degrees"
+        angle = round(self.angle, 1) % (180 / len(self.waves))
+        return f"{self.kind} {self.period:.2f} pixels apart{ruling} at {angle:.1f} degrees"
 
 
 def screen_of(waves: Waves, dpi: tuple[float, float] | None = None, plane: tuple[int, ...] = ()) -> Screen:
