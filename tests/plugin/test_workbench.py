@@ -290,3 +290,16 @@ def test_a_batch_lists_its_failures_and_can_be_cancelled(make, finish, all_work_
     batch.run_button.click()
     all_work_ends()
     assert batch.status.text().startswith("Cancelled") and not list(tmp_path.glob("never/*"))
+
+
+def test_the_plot_ends_at_the_final_energy_and_as_seen_lets_go_with_its_layer(viewer, make, press, finish, photo):
+    viewer.add_image(photo)
+    widget = make(AnnealWidget)
+    press(widget, quality="draft")
+    widget.seen_button.click()
+    finish(widget)
+    viewer.layers.remove(widget.seen)
+    (dots,) = press(widget, device="micromirror", frames=2)
+    (curve,) = widget.plot.curves
+    assert (curve.x[-1], curve.y[-1]) == (100, dots.metadata["energy"][-1])
+    assert not widget.seen_button.isChecked()

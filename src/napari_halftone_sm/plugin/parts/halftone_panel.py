@@ -73,7 +73,9 @@ class HalftonePanel(LayerPanel):
         self._palette_field.show_shares(self.layers[0].metadata if self.layers else {})
         if self.seen_button.isChecked() and self.seen in self.viewer.layers:
             self.show_seen()
-        elif self.seen is not None and is_unclaimed(self.seen) and source_layer(self.viewer, self.seen) in self.layers:
+            return
+        self.seen_button.setChecked(False)
+        if self.seen is not None and is_unclaimed(self.seen) and source_layer(self.viewer, self.seen) in self.layers:
             remove(self.viewer, [self.seen])
 
     def settings(self) -> tuple[str, dict[str, Any]]:

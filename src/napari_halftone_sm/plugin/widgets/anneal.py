@@ -71,6 +71,12 @@ class AnnealWidget(HalftonePanel):
         if self._fresh_previews:
             self._show_preview(self._fresh_previews.pop())
 
+    def _on_shown(self, outcome: Outcome) -> None:
+        super()._on_shown(outcome)
+        if self._energies and not self._plane and "energy" in (metadata := self.layers[0].metadata):
+            self._energies.append((100, metadata["energy"][-1]))  # a search need not report its last
+            self._draw_energy()
+
     def _on_busy(self, is_busy: bool) -> None:
         super()._on_busy(is_busy)
         self._fresh_previews = deque(maxlen=1)
