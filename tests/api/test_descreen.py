@@ -21,6 +21,11 @@ def psnr(error):
     return -10 * np.log10(np.mean(error[8:-8, 8:-8] ** 2))
 
 
+def agree(one, other):
+    """Round-off differs with the number of BLAS threads."""
+    return np.allclose(np.asarray(one), other, atol=0.002)
+
+
 def gain_over_blur(scan, estimate, truth, period):
     blurs = (ndimage.gaussian_filter(scan, share * period, axes=(0, 1)) for share in np.arange(0.25, 0.7, 0.05))
     return psnr(estimate - truth) - max(psnr(blur - truth) for blur in blurs)
@@ -162,7 +167,7 @@ def test_each_page_of_a_stack_has_its_own_screens(tone, scan, result):
     reports = []
     stack = ht.descreen(np.array([[scanned(tone), scan, scanned(printed(tone, 6, 0))]]), progress=reports.append)
     assert [(screen.plane, round(screen.period, 1)) for screen in stack.screens] == [((0, 1), 4.4), ((0, 2), 6)]
-    assert np.array_equal(stack.image[0, 1], result.image)
+    assert agree(stack.image[0, 1], result.image)
     assert not stack.where[0, 0].any()
     assert stack.findings.startswith("page 0, 1: dots 4.40")
     fractions = [report.fraction for report in reports]
@@ -178,13 +183,13 @@ def test_tiles_do_not_show_and_chunks_change_nothing(tone, period, monkeypatch):
     tiled, lazy = ht.descreen(scan), ht.descreen(dask.array.from_array(scan, (100, 77)))
     assert psnr(tiled.image - whole.image) > 45
     assert isinstance(lazy.image, dask.array.Array) and lazy.findings == whole.findings
-    assert np.array_equal(dask.array.stack([lazy.image, lazy.where]), [tiled.image, tiled.where])
+    assert agree(dask.array.stack([lazy.image, lazy.where]), [tiled.image, tiled.where])
 
 
 def test_a_lazy_stack_in_colour(scan):
     pages = np.stack([np.dstack([scan, scan // 2, scan.T])[:130, :140]] * 2)
     lazy = ht.descreen(dask.array.from_array(pages, (2, 64, 64, 1)))
-    assert np.array_equal(lazy.image, ht.descreen(pages).image)
+    assert agree(lazy.image, ht.descreen(pages).image)
     assert lazy.where.shape == pages.shape[:-1]
 
 

@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ..core.descreen.peaks import Sighting, sightings_in
 from ..core.descreen.removal import Box, Removal, grown, tile_spans, within
@@ -48,19 +50,21 @@ def descreen_pages(stack: Stack, removals: Mapping[Index, Removal], progress: Re
     # Channels lie last in memory, as they will in the result.
     image, where = np.empty((*pages, *shape, channels), np.float32), np.empty((*pages, *shape), np.float32)
     tiles = list(itertools.product(*map(tile_spans, shape)))
-    for number, (page, removal) in enumerate(removals.items()):
-        report = part_of(progress, number, math.prod(pages), page)
-        for count, tile in enumerate(tiles):
-            report(Progress(count / len(tiles), "removing screens"))
-            window = grown(tile, removal.reach, shape)
-            tone = _channels(stack.convert, stack.data[*page, *window])
-            planes, where[page][tile] = removal.run(tone, within(tile, window))
-            image[page][tile] = np.moveaxis(planes, 0, -1)
+    # The matrices are small, so BLAS's other threads mostly spin. On a long job they double its CPU time for little.
+    with threadpool_limits(1, "blas") if len(tiles) * len(removals) > 1 else nullcontext():
+        for number, (page, removal) in enumerate(removals.items()):
+            report = part_of(progress, number, math.prod(pages), page)
+            for count, tile in enumerate(tiles):
+                report(Progress(count / len(tiles), "removing screens"))
+                window = grown(tile, removal.reach, shape)
+                tone = _channels(stack.convert, stack.data[*page, *window])
+                planes, where[page][tile] = removal.run(tone, within(tile, window))
+                image[page][tile] = np.moveaxis(planes, 0, -1)
     return np.moveaxis(image, -1, -3) if stack.per_channel else image[..., 0], where
 
 
 def descreen_pages_lazily(stack: Stack, removals: Mapping[Index, Removal]) -> tuple[Any, Any]:
-    """Do the same with dask arrays. The tiles are the same, and so are the values."""
+    """Do the same with dask arrays. The tiles are the same, and so are the values, but for round-off."""
     import dask.array
 
     chunks = tuple(tuple(span.stop - span.start for span in tile_spans(length)) for length in stack.plane_shape)

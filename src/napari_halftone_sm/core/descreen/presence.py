@@ -44,7 +44,7 @@ class Presence:
 
     def zone(self) -> np.ndarray:
         """Return 1 where a screen may be, falling to 0 where none is near."""
-        seen = self._seen.any(0)
+        seen = np.logical_or.reduce(self._seen)
         if not seen.any():
             return self._grid.spread(seen)
         return self._grid.spread(np.clip(SPREAD + 1 - ndimage.distance_transform_edt(~seen), 0, 1))
