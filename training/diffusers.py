@@ -44,6 +44,15 @@ def nearest_diffused(wanted: np.ndarray, inks: np.ndarray, way: str, random: np.
     return _in_order(wanted, inks, order, shares, noise, way == "blocks", serpentine, limits)
 
 
+def clumped_along_curve(scene: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Return Velho and Gomes's dots: each short run of the curve gathers its white pixels at its start."""
+    rows, columns = _hilbert(random).T
+    length, steps, dots = random.integers(2, 10), np.arange(SIDE * SIDE), np.zeros(scene.shape, bool)
+    totals = np.rint(np.cumsum(np.bincount(steps // length, scene[rows, columns])))
+    dots[rows, columns] = steps % length < np.diff(totals, prepend=0)[steps // length]
+    return dots
+
+
 def _hilbert(random: np.random.Generator) -> np.ndarray:
     points = _whole_curve() - random.integers(256 - SIDE, size=2)
     return points[((points >= 0) & (points < SIDE)).all(axis=1)]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from diffusers import clumped_along_curve
 from halftones import DRAFT_PASSES, SHARES, annealed, draw_halftone
 from inks import strange_dots
 from scenes import SIDE, draw_scene
@@ -35,7 +36,8 @@ def strange_and_known(scene: np.ndarray, random: np.random.Generator) -> tuple[l
     model, passes = str(random.choice(["perceptual", "inoue"], p=[0.8, 0.2])), int(random.choice([DRAFT_PASSES, 360]))
     known += [annealed(scene / np.float32(255), model, random, passes)[0], np.rot90(known[0], random.integers(1, 4))]
     # On a flat, many methods make the same lattices, and the known ones are the likelier.
-    return [strange_dots(scene / 255, random) for _ in range(3 * (scene.std() > 2))], known
+    makers = (strange_dots, strange_dots, strange_dots, clumped_along_curve) if scene.std() > 2 else ()
+    return [make(scene / 255, random) for make in makers], known
 
 
 def fit_origins(pictures: list, output: Path, seed: int) -> None:

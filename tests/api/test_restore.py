@@ -132,6 +132,23 @@ class TestInks:
         image = ht.restore(dots, palette=["#ff0000", "#0000ff"], linear=False).image
         np.testing.assert_allclose(image.mean(axis=(0, 1)), (0.75, 0, 0.25), atol=0.01)
 
+    @pytest.mark.parametrize("levels", [3, 4, 16, (0, 0.12, 0.47, 1)])
+    @pytest.mark.parametrize("method", [ht.diffuse, ht.dither])
+    def test_more_levels_beat_the_blur(self, photo, method, levels):
+        indices = method(photo, levels=levels)
+        shown = ht.simulate(indices, levels=levels)
+        result = ht.restore(indices, levels=levels)
+        assert gain(result.image, shown, photo) > 1.5
+        assert 0.88 < covered(result, photo) < 0.995
+
+    def test_levels_under_a_coarse_screen_beat_the_blur(self, photo):
+        indices = ht.dither(photo, "clustered", levels=3)
+        assert gain(ht.restore(indices).image, indices / 2, photo) > 1.5
+
+    def test_the_corners_of_rgb_are_three_halftones(self, cat):
+        dots = np.dstack([pillow(channel) for channel in np.moveaxis(cat[:48, :48], -1, 0)])
+        np.testing.assert_allclose(ht.restore(dots).image, ht.restore(dots, per_channel=True).image, atol=1e-6)
+
     def test_levels_are_found_in_indices_and_in_grays(self, photo):
         indices = ht.diffuse(photo[:64, :64], levels=4)
         expected = ht.restore(indices, levels=4).image
@@ -148,9 +165,10 @@ class TestInks:
         indices = quantized(cat)
         result = ht.restore(INKS[indices])
         assert result.channel_axis == -1 and "mixed as stored" in result.findings
+        assert gain(result.image, INKS[indices] / 255, cat) > 0.3
         assert covered(result, cat) > 0.88
         given = ht.restore(indices, palette=INKS, linear=False).image
-        np.testing.assert_allclose(given, result.image, atol=1e-5)
+        np.testing.assert_allclose(given, result.image, atol=1e-3)  # unused inks alter the step a little
 
     def test_a_palette_mixes_as_light_and_may_come_as_the_device_takes_it(self):
         panel = ht.palette("spectra-6")
@@ -197,6 +215,10 @@ class TestPages:
         for form in (page, ~page, resized(page, 2)):
             assert np.abs(ht.restore(form).image - form).mean() < 0.003
 
+    def test_the_lines_of_a_screen_are_not_line_art(self):
+        ramp = np.tile(np.linspace(0.15, 0.85, 128)[:, None], 96)
+        assert np.abs(ht.restore(ht.dither(ramp, LINES)).image - ramp).max() < 0.12
+
     def test_blank_paper_is_exactly_white(self):
         assert ht.restore(np.ones((40, 40), bool), "bayer").image.min() == 1
 
@@ -208,6 +230,12 @@ class TestUnknown:
         assert "unlike any" in result.findings
         assert gain(result.image, dots, picture) > -0.7
         assert covered(result, picture) > 0.9
+
+    def test_clumps_of_more_levels_do_too(self, photo):
+        indices = clumps(np.minimum(2.0 * photo, 255)) * 1 + clumps(np.maximum(2.0 * photo - 255, 0))
+        result = ht.restore(indices, levels=3)
+        assert "unlike any" in result.findings
+        assert gain(result.image, indices / 2, photo) > -1
 
     def test_an_unusual_kernel_is_no_worse_than_a_blur(self, photo):
         dots = ht.diffuse(photo, [[0, 0, 3], [0, 3, 2]], serpentine=False)
@@ -222,6 +250,12 @@ class TestUnknown:
                 ht.restore(gray)
         with pytest.warns(UserWarning, match="descreen"):
             assert "descreen" in ht.restore(scan > 0.5).findings
+
+    def test_a_scan_too_ragged_for_any_mask_is_pointed_there_too(self, random):
+        y, x = np.mgrid[:192, :192]
+        waves = np.cos(2.2 * x + 1.6 * y) + np.cos(1.6 * x - 2.2 * y)
+        with pytest.warns(UserWarning, match="descreen"):
+            ht.restore(waves + random.normal(0, 2, y.shape) > 1)
 
 
 class TestLayouts:

@@ -45,3 +45,11 @@ def test_only_bayer_and_blue_noise_count_as_dispersed():
     masks = [np.tile(ht.threshold_mask(name), (32, 32))[:128, :128] for name in names]
     masks.append(np.tile([[0.1], [0.9], [0.4], [0.6]], (32, 128)))
     assert [given_pattern(mask).is_dispersed for mask in masks] == [True, True, False, False]
+
+
+@pytest.mark.parametrize("tile", [np.arange(15).reshape(5, 3).T, np.array([[4], [2], [0], [1], [3], [5]])])
+def test_a_line_screen_on_a_ramp_or_a_flat_is_a_tile_and_no_scan(tile):
+    ramp = np.tile(np.linspace(0.15, 0.85, 128), (96, 1))
+    for tone in (ramp, ramp.T, np.full((96, 128), 0.35)):
+        pattern = find_pattern(ht.dither(tone, ranked(tile)))
+        assert isinstance(pattern.mask, np.ndarray) and not pattern.may_be_scan

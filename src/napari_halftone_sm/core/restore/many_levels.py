@@ -10,7 +10,7 @@ from .inks import Inks
 from .network import CORRECTION_SCALE, shipped_weights, spread_of
 from .solids import solid_share
 
-SPREAD_WIDENING = 1.2
+SPREAD_FACTOR = 0.9  # with it, two spreads cover about 95% of the truths of held-out pictures
 LEVEL_MARGIN = 2e-4  # of a step: more than dithering's own tolerance, so that a bound dithers to its own side
 
 
@@ -22,7 +22,7 @@ def restore_inks(values: np.ndarray, inks: Inks, thresholds: np.ndarray | None) 
     outputs = run_layers(channels, shipped_weights("inks"))
     opponents = estimate + CORRECTION_SCALE * ink_scale(step) * outputs[..., :3]
     image = np.clip(opponents @ FROM_OPPONENTS if inks.in_colour else opponents[..., 0], 0, 1)
-    spread = SPREAD_WIDENING * ink_scale(step) * spread_of(outputs)
+    spread = SPREAD_FACTOR * ink_scale(step) * spread_of(outputs)
     return image, np.dstack([spread] * 3) if inks.in_colour else spread, solid_share(outputs[..., 3])
 
 

@@ -14,11 +14,13 @@ TEXTURE_SIGMA = 6
 LARGEST_PERIOD = 256
 LEAST_REPEATS = 12
 LEAST_LIKENESS = 0.12
+LAG_COST = 5e-4  # so that the shortest of equally good periods comes first
 PERIODS_TRIED = 3
 LEAST_FITTING_SHARE = 0.3
 LARGEST_PARTIAL_TILE = 1024
 LEAST_AGREEMENT = 0.88
 CLEARLY_BETTER = 0.985
+LARGEST_PLAIN_TILE, PLAIN_AGREEMENT = 256, 0.97
 TILE_PREFERENCE = 0.93
 SAME_WITHIN_NOISE = 1.5
 
@@ -42,7 +44,7 @@ def estimate_mask(dots: np.ndarray, used: np.ndarray) -> Estimate | None:
     evidence = Evidence.of(dots, period, used)
     shape, tile_error = _best_tile(evidence, periods)
     waves, wave_error = best_waves(evidence, peaks) if len(peaks) else (peaks, 1.0)
-    is_tile = shape is not None and TILE_PREFERENCE * tile_error <= wave_error
+    is_tile = shape is not None and (TILE_PREFERENCE * tile_error <= wave_error or _is_plainly(shape, evidence))
     if not is_tile and not len(waves):
         return None
     waves = waves if is_tile else tuned_waves(evidence, peaks, waves)
@@ -72,7 +74,7 @@ def _periods(texture: np.ndarray) -> list[int]:
     # A period's multiples are alike too, which is not so for a wide dot's own size or a near miss.
     scores = np.array([likeness[lag::lag][:8].mean() for lag in lags])
     periods: list[int] = []
-    for lag in lags[np.argsort(-scores, kind="stable")]:
+    for lag in lags[np.argsort(LAG_COST * lags - scores)]:
         if scores[lag - 1] >= max(LEAST_LIKENESS, scores.max() / 2) and all(lag % period for period in periods):
             periods.append(int(lag))
     return periods[:PERIODS_TRIED]
@@ -83,7 +85,9 @@ def _best_tile(evidence: Evidence, periods: list[list[int]]) -> tuple[tuple[int,
     errors: dict[tuple[int, int], float] = {}
 
     def best_of(shapes: list[tuple[int, int]]) -> tuple[int, int] | None:
-        allowed = [(h, w) for h, w in shapes if 1 < h * w <= evidence.used.sum() / LEAST_REPEATS]
+        tallest, widest = (length // 3 for length in evidence.dots.shape)  # or a ramp would pass for a part of the mask
+        most = evidence.used.sum() / LEAST_REPEATS
+        allowed = [(h, w) for h, w in shapes if 1 < h * w <= most and h <= tallest and w <= widest]
         for shape in set(allowed) - errors.keys():
             errors[shape] = evidence.error(evidence.crossed(*_tile_places(shape, evidence.dots.shape)))
         return min(allowed, key=errors.__getitem__, default=None)
@@ -97,6 +101,13 @@ def _best_tile(evidence: Evidence, periods: list[list[int]]) -> tuple[tuple[int,
             return best, errors[best]
         best = larger
     return None, 1.0
+
+
+def _is_plainly(tile: tuple[int, int], evidence: Evidence) -> bool:
+    """Trust a small tile that fits throughout. On a ramp, a wave slightly out of tune can predict the dots better."""
+    places, count = _tile_places(tile, evidence.dots.shape)
+    thresholds = np.where(evidence.used, evidence.crossed(places, count), np.nan)
+    return count <= LARGEST_PLAIN_TILE and agreement(evidence.dots, thresholds)[0] >= PLAIN_AGREEMENT
 
 
 def _tile_places(tile: tuple[int, int], shape: tuple[int, ...]) -> tuple[np.ndarray, int]:
