@@ -22,11 +22,18 @@ def without_qt() -> None:
     for line in (
         "anneal in.png -o annealed.tif --chunk 256",
         "dither in.png --mask blue-noise -o dots.tif --compression g4",
+        "dither in.png --kernel ostromoukhov --fit 256x -o small.png",
+        "dither in.png --palette spectra-6 --fit 128x -o panel.bmp",
+        "simulate panel.bmp -o seen.tif",
+        "chart --method dither -o chart.png",
+        "calibrate chart.png -o response.csv",
     ):
         subprocess.run([command, *line.split()], check=True)
     subprocess.run([command, "restore", "annealed.tif", "dots.tif", "-o", "gray"], check=True)
     for name in ("annealed", "dots"):
         assert ht.score(image, ht.read(f"gray/{name}.tif").data).psnr > 27
+    assert ht.read("panel.bmp").palette == ht.palette("spectra-6")
+    assert abs(ht.descreen(ht.simulate(ht.dither(image, "clustered", size=5))).screens[0].period - 5) < 0.2
 
 
 def with_qt() -> None:
@@ -41,6 +48,10 @@ def with_qt() -> None:
         _, widget = viewer.window.add_plugin_dock_widget(KEY, contribution.display_name)
         if contribution.display_name == "Open":
             widget.path.value = "dots.tif"
+        elif contribution.display_name == "Descreen":
+            (widget.layer.value,) = viewer.open_sample(KEY, "scan")
+        elif contribution.display_name == "Calibrate":
+            (widget.layer.value,) = ht.run(viewer, "open", "chart.png")
         widget.run_button.click()
         while widget.is_busy:
             QApplication.processEvents()
