@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
+from skimage import data
 
 import napari_halftone_sm as ht
 from napari_halftone_sm.core.restore.enlargement import find_grid
@@ -52,3 +53,7 @@ def test_the_regular_dots_of_a_flat_are_not_taken_for_a_fractional_enlargement(m
 
 def test_dots_at_their_own_size_have_no_grid(dots, photo):
     assert [find_grid(each) for each in (dots, ht.dither(photo), ht.dither(photo, "clustered"))] == [None] * 3
+
+
+def test_a_line_screen_on_a_faint_picture_has_no_grid():
+    assert find_grid(ht.dither(data.microaneurysms(), (np.arange(16).reshape(4, 4) + 0.5) / 16)) is None

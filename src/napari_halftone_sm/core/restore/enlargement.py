@@ -105,7 +105,8 @@ def find_grid(values: np.ndarray) -> Grid | None:
     repeats = repeating_axes(cells := grid.reduced(values))
     if repeats == 2 and any(factor % 1 for factor in grid.factors):
         return None
-    return None if repeats and abs(_mean_by_pitch(grid, cells) - values.mean()) > MOST_TONE_SHIFT else grid
+    is_suspect = repeats or 1 in grid.factors  # a line screen on a faint picture has one such axis
+    return None if is_suspect and abs(_mean_by_pitch(grid, cells) - values.mean()) > MOST_TONE_SHIFT else grid
 
 
 def repeating_axes(cells: np.ndarray) -> int:

@@ -17,6 +17,7 @@ LEAST_CHANGES, LEAST_SCAN_NOISE = 0.2, 0.012
 CLEARLY_FEWER_MISFITS = 0.97
 MOST_DIGITAL_DEFIANCE = 0.016  # for each pixel of the period, since more of a picture's edges cut wide dots
 MOST_DIGITAL_CELLS = 12
+LEAST_WAVE_AGREEMENT = 0.93
 LEAST_SCREEN_SHARE = 0.15
 SCAN_SIGMA = 0.45  # periods
 LEAST_SCAN_SIGMA = 1.8  # for the noise of the scanner's threshold
@@ -112,6 +113,8 @@ def _estimated(estimate: Estimate) -> Pattern:
     if may_be_scan and 1 - estimate.agreement > MOST_DIGITAL_DEFIANCE * period:
         return scan_pattern(period)
     is_tile = not isinstance(mask, Screen)
+    if not (is_tile or may_be_scan) and estimate.agreement < LEAST_WAVE_AGREEMENT:
+        return Pattern()  # diffusion in blocks makes loose waves on a faint picture
     return Pattern(mask, f"{name}, estimated from the dots", is_exact=is_tile, may_be_scan=may_be_scan)
 
 
