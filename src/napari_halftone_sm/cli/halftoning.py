@@ -55,7 +55,7 @@ class Halftoning(NamedTuple):
         if self.size["shape"] is None:
             return self.function(picture, **options, **more, progress=report)
         keeps_colour = options["per_channel"] or options["palette"] is not None
-        tone = {name: options[name] for name in TONE} | {"per_channel": keeps_colour}
+        tone: dict[str, Any] = {name: options[name] for name in TONE} | {"per_channel": keeps_colour}
         tone["linear"] &= options["palette"] is None  # the palette's search decodes sRGB itself
         aspect = picture.dpi[1] / picture.dpi[0] if picture.dpi else 1.0
         image = fit(picture, **self.size, pixel_aspect=aspect, progress=report, **tone)

@@ -23,7 +23,7 @@ def thermal_noise() -> np.ndarray:
 
 
 @inlined
-def next_draw(state: np.uint64) -> tuple[np.uint64, int]:
+def next_draw(state: np.uint64) -> tuple[np.uint64, np.int64]:
     """Return the next state of a linear congruential generator, and a position in the table of thermal noise."""
     state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return state, np.int64(state >> np.uint64(40)) & (NOISE_PERIOD - 1)
