@@ -7,7 +7,7 @@ from ..unet import run_layers
 from .bounds import tone_bounds
 from .features import FROM_OPPONENTS, ink_features, ink_scale, ink_step
 from .inks import Inks
-from .network import CORRECTION_SCALE, shipped_weights, spread_of
+from .network import CORRECTION_SCALE, padded, shipped_weights, spread_of
 from .solids import solid_share
 
 SPREAD_FACTOR = 0.9  # with it, two spreads cover about 95% of the truths of held-out pictures
@@ -18,8 +18,10 @@ def restore_inks(values: np.ndarray, inks: Inks, thresholds: np.ndarray | None) 
     """Return the image, its spread, and how far each pixel is solid. ``values`` is gray, or has sRGB on a last axis."""
     step = ink_step(inks.tones)
     colours = values if inks.in_colour else np.dstack([values] * 3)
-    channels, estimate = ink_features(colours, step, inks.linear, None if inks.in_colour else thresholds)
-    outputs = run_layers(channels, shipped_weights("inks"))
+    known = None if inks.in_colour or thresholds is None else padded(thresholds)
+    channels, estimate = ink_features(padded(colours), step, inks.linear, known)
+    unpadded = tuple(map(slice, values.shape[:2]))
+    outputs, estimate = run_layers(channels, shipped_weights("inks"))[unpadded], estimate[unpadded]
     opponents = estimate + CORRECTION_SCALE * ink_scale(step) * outputs[..., :3]
     image = np.clip(opponents @ FROM_OPPONENTS if inks.in_colour else opponents[..., 0], 0, 1)
     spread = SPREAD_FACTOR * ink_scale(step) * spread_of(outputs)

@@ -6,7 +6,7 @@ from .bounds import held_to_flats, tone_bounds
 from .features import dot_features, screen_features
 from .inks import BLACK_AND_WHITE, Inks
 from .many_levels import restore_inks
-from .network import run_network, shipped_weights
+from .network import padded, run_network, shipped_weights
 from .origin import origin_of
 from .pattern import Pattern
 
@@ -18,9 +18,8 @@ def restore_blind(dots: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.n
     if (network := origin_of(dots, solid < 1)) == "strange":  # the network for more levels has met the most methods
         image, spread, _ = restore_inks(dots.astype(np.float32), Inks(BLACK_AND_WHITE), None)
         return image, spread
-    channels, blur = dot_features(dots, None)
-    correction, spread = run_network(channels, shipped_weights(network))
-    return np.clip(blur + correction, 0, 1), SPREAD_WIDENING[network] * spread
+    image, spread = _estimate(network, dots.shape, *dot_features(padded(dots), None))
+    return np.clip(image, 0, 1), spread
 
 
 def restore_masked(
@@ -28,11 +27,17 @@ def restore_masked(
 ) -> tuple[np.ndarray, np.ndarray]:
     lightest_black, darkest_white = tone_bounds(thresholds, gray_levels)
     features, network = (dot_features, "masked") if pattern.is_dispersed else (screen_features, "screened")
-    channels, estimate = features(dots, (lightest_black + darkest_white) / 2)
-    correction, spread = run_network(channels, shipped_weights(network))
+    middles = (lightest_black + darkest_white) / 2
+    image, spread = _estimate(network, dots.shape, *features(padded(dots), padded(middles)))
     if not pattern.is_exact:
-        return np.clip(estimate + correction, 0, 1), SPREAD_WIDENING[network] * spread
+        return np.clip(image, 0, 1), spread
     lowest, highest = np.where(dots, darkest_white, np.float32(0)), np.where(dots, np.float32(1), lightest_black)
-    return np.clip(held_to_flats(estimate + correction, lowest, highest), lowest, highest), SPREAD_WIDENING[
-        network
-    ] * spread
+    return np.clip(held_to_flats(image, lowest, highest), lowest, highest), spread
+
+
+def _estimate(
+    network: str, shape: tuple[int, ...], channels: np.ndarray, first: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    correction, spread = run_network(channels, shipped_weights(network))
+    unpadded = tuple(map(slice, shape))
+    return (first + correction)[unpadded], SPREAD_WIDENING[network] * spread[unpadded]
