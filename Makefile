@@ -9,7 +9,7 @@ demo: $(READY)
 	$(BIN)/python -m napari_halftone_sm.plugin.demo
 
 test: $(READY)
-	@scripts/run-tests
+	@scripts/run-tests --numprocesses=2 --dist=loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .

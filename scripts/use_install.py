@@ -50,6 +50,8 @@ def with_qt() -> None:
             widget.path.value = "dots.tif"
         elif contribution.display_name == "Descreen":
             (widget.layer.value,) = viewer.open_sample(KEY, "scan")
+        elif contribution.display_name == "Compare":
+            widget.original.value = photograph
         elif contribution.display_name == "Calibrate":
             (widget.layer.value,) = ht.run(viewer, "open", "chart.png")
         widget.run_button.click()

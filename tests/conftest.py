@@ -45,3 +45,10 @@ def seen_psnr():
 def display():
     if not HAS_DISPLAY:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("a real viewer needs a display: see `make test`")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Windows on one display would take the focus from each other, and a file's tests share their compiled kernels."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("plugin" if item.path.parent.name == "plugin" else item.path.stem))

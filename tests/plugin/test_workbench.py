@@ -303,3 +303,14 @@ def test_the_plot_ends_at_the_final_energy_and_as_seen_lets_go_with_its_layer(vi
     (curve,) = widget.plot.curves
     assert (curve.x[-1], curve.y[-1]) == (100, dots.metadata["energy"][-1])
     assert not widget.seen_button.isChecked()
+
+
+def test_compare_ticks_only_what_was_made_from_its_original(viewer, make, photo):
+    first, second = viewer.add_image(photo), viewer.add_image(photo[::-1])
+    (of_first,) = ht.run(viewer, "dither", first)
+    widget = make(CompareWidget)
+    widget.original.value = first
+    (of_second,) = ht.run(viewer, "dither", second)
+    assert widget.inputs.value == [of_first]
+    widget.original.value = second
+    assert widget.inputs.value == [of_second]

@@ -12,6 +12,7 @@ from ...files.tables import write_table
 from ..actions.scoring import Row
 from ..console import call_text, prepare
 from ..layers.outputs import Outcome
+from ..layers.results import origin_of, source_layer
 from ..layers.sources import source_of
 from ..parts import controls
 from ..parts.layer_choice import LayerChoice, is_original
@@ -47,7 +48,10 @@ class CompareWidget(PlotPanel):
         self.original.follow(is_original)
         self.values_row = ValuesRow(self.viewer, self.form, self.original, self._outdate)
         self.values = self.values_row.control
-        self.inputs = LayerList(self.viewer, "Tick the halftones and restored layers to score.")
+        self.inputs = LayerList(
+            self.viewer, "Tick the halftones and restored layers to score.", self._may_be_of_original
+        )
+        controls.on_change([self.original], self.inputs.tick_anew)
         self.body.insertWidget(1, self.inputs)
         tooltip = "The eye's blur, in pixels. Raise it for a viewer farther away."
         self.sigma = self.advanced.add("Blur sigma", controls.real(SIGMA, 0.1, 32, 0.1), tooltip)
@@ -81,6 +85,12 @@ class CompareWidget(PlotPanel):
     def _save_as(self, path: Path, chosen_filter: str) -> None:
         is_table = chosen_filter == TABLE_FILTER and path.suffix.lower() == ".csv"
         (self.save_table if is_table else self.save)(path)
+
+    def _may_be_of_original(self, layer: Any) -> bool:
+        """Whether a layer was not plainly made from another picture. Dots that were opened may be of any."""
+        while layer is not self.original.chosen and (source := source_layer(self.viewer, layer)) is not None:
+            layer = source
+        return layer is self.original.chosen or not is_original(layer) or origin_of(layer) is not None
 
     def _own_controls(self) -> dict[str, Any]:
         return {key: control for key, control in super()._own_controls().items() if control is not self.values}
