@@ -241,6 +241,11 @@ class TestUnknown:
         dots = ht.diffuse(photo, [[0, 0, 3], [0, 3, 2]], serpentine=False)
         assert gain(ht.restore(dots).image, dots, photo) > 0
 
+    def test_unusual_diffusion_is_named_and_usual_dots_are_not(self, photo):
+        assert "unusual" in ht.restore(ht.diffuse(photo, "riemersma")).findings
+        for dots in (ht.diffuse(photo), ht.diffuse(photo, "jarvis"), ht.anneal(photo, quality="draft")):
+            assert ht.restore(dots).findings == ""
+
     def test_scans_are_pointed_to_descreen(self, camera):
         y, x = np.mgrid[:512, :512] / 2
         screen = (2 + np.cos(1.03 * (x + y)) + np.cos(1.03 * (x - y))) / 4

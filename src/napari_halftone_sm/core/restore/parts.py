@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from .enlargement import find_grid
+from .origin import origin_of
 from .pattern import Pattern, find_pattern, scan_pattern, scanned_screen
 from .safe import blur_width, coarse_dots, defiant_dots, obedient_dots, safe_estimate
 from .solids import SOLID_SPREAD, blended, find_solids, unless_screened, widely
@@ -16,6 +17,7 @@ FEATHER = 2.0
 LEAST_PART = 48**2
 MOST_PARTS = 6
 UNKNOWN = "some dots are unlike any that it knows, so they were blurred, and std is wider there"
+UNUSUAL = "some dots come from an unusual method, so on a smooth picture a wide blur may do better"
 SCAN = "its screen does not repeat with the pixels, as in a scan of print; for a scan, use descreen"
 
 Estimate = tuple[np.ndarray, np.ndarray]  # an image and its spread
@@ -43,7 +45,7 @@ class Page:
             self._doubt_lone_solids(np.ones(dots.shape, bool))
             return safe_estimate(dots, pattern.sigma, solid)
         if thresholds is None:
-            self.estimate, odd = restore_blind(dots, solid), coarse_dots(dots, solid)
+            self.estimate, odd = self._blind(dots, solid), coarse_dots(dots, solid)
         else:
             self.estimate = restore_masked(dots, thresholds, pattern, self.gray_levels)
             odd = np.zeros(dots.shape, bool) if pattern.is_given else defiant_dots(dots, thresholds, solid)
@@ -56,6 +58,11 @@ class Page:
             done = self._as_masked(part) if done is None and not is_last else done
             odd &= ~(self._as_unmasked(part, pattern) if done is None else done)
         return self.estimate
+
+    def _blind(self, dots: np.ndarray, solid: np.ndarray) -> Estimate:
+        if (origin := origin_of(dots, solid < 1)) == "strange":
+            self.remarks[UNUSUAL] = None
+        return restore_blind(dots, origin)
 
     def _large_parts(self, odd: np.ndarray) -> list[np.ndarray]:
         """Return the connected parts that are worth a look, largest first."""
@@ -94,7 +101,7 @@ class Page:
     def _as_unmasked(self, part: np.ndarray, tried: Pattern) -> np.ndarray:
         coarse, box = part & coarse_dots(self.dots, self.solid), _box(part)
         if tried.mask is not None:
-            self._paste(part, box, restore_blind(self.dots[box], np.maximum(self.solid[box], ~part[box])))
+            self._paste(part, box, self._blind(self.dots[box], np.maximum(self.solid[box], ~part[box])))
         if self._large_parts(coarse):
             self._as_blurred(coarse, tried if tried.sigma else stand_in(self.dots, coarse))
         return part

@@ -7,15 +7,14 @@ from .features import dot_features, screen_features
 from .inks import BLACK_AND_WHITE, Inks
 from .many_levels import restore_inks
 from .network import padded, run_network, shipped_weights
-from .origin import origin_of
 from .pattern import Pattern
 
 # Two of a network's own spreads cover too few truths of held-out pictures. These factors bring them to about 95%.
 SPREAD_WIDENING = {"floyd-steinberg": 1.2, "general": 1.3, "masked": 1.2, "screened": 1.3}
 
 
-def restore_blind(dots: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if (network := origin_of(dots, solid < 1)) == "strange":  # the network for more levels has met the most methods
+def restore_blind(dots: np.ndarray, network: str) -> tuple[np.ndarray, np.ndarray]:
+    if network == "strange":  # the network for more levels has met the most methods
         image, spread, _ = restore_inks(dots.astype(np.float32), Inks(BLACK_AND_WHITE), None)
         return image, spread
     image, spread = _estimate(network, dots.shape, *dot_features(padded(dots), None))
