@@ -18,7 +18,7 @@ from .annealing import Outcome
 from .graphs import Graph
 from .memory import check_fits
 from .pictures import Index, Pictures
-from .windows import LARGEST_CHUNK, Pieces, Window, bounded_chunks, chunk_spans, widened
+from .windows import LARGEST_CHUNK, Pieces, Window, bounded_chunks, chunk_spans, chunked_like, widened
 
 DEEP_CHUNK_SITES = 1 << 25  # a chunk holds a volume's whole depth, or all frames, so it may have to be narrower
 
@@ -28,7 +28,7 @@ Inputs = dict[str, list[Pieces]]
 def anneal_lazily(pictures: Pictures, plan: Plan, regions: Any, starts: Any) -> Outcome:
     tone = pictures.lazy_tone(_chunker(pictures, plan))
     outer, depth = len(pictures.outer), pictures.sites[:-2]
-    regions, starts = (None if each is None else _chunked_like(each, tone, outer) for each in (regions, starts))
+    regions, starts = (None if each is None else chunked_like(each, tone, outer) for each in (regions, starts))
     arrays = {name: each for name, each in (("tone", tone), ("region", regions), ("start", starts)) if each is not None}
     graph = Graph(tone, plan, arrays, outer=outer)
     inputs = {name: graph.source(array) for name, array in arrays.items()}
@@ -67,11 +67,6 @@ def _chunker(pictures: Pictures, plan: Plan) -> Any:
         return tuple(np.diff([*(start // plan.row_step * plan.row_step for start, _ in spans), sum(sizes)]).tolist())
 
     return cut
-
-
-def _chunked_like(companion: Any, tone: Any, outer: int) -> Any:
-    chunks = (*tone.chunks[:outer], *((side,) for side in companion.shape[outer:-2]), *tone.chunks[-2:])
-    return dask.array.asarray(companion, chunks=chunks).rechunk(chunks)
 
 
 def _anneal_and_mend(graph: Graph, plan: Plan, inputs: Inputs) -> Pieces:

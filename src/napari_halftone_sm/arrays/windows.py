@@ -44,15 +44,16 @@ def bounded_chunks(sizes: Sequence[int], least: int = 1, most: int = LARGEST_CHU
     return tuple((size + part) // count for size, count in zip(joined, counts, strict=True) for part in range(count))
 
 
-def chunked_like(companion: Any, tone: Any) -> Any:
-    """Return an array of the tone's shape in the tone's chunks."""
-    return dask.array.asarray(companion, chunks=tone.chunks).rechunk(tone.chunks)
+def chunked_like(companion: Any, tone: Any, outer: int) -> Any:
+    """Return an array in the tone's chunks. Axes between the ``outer`` ones and the rows stay whole."""
+    chunks = (*tone.chunks[:outer], *((side,) for side in companion.shape[outer:-2]), *tone.chunks[-2:])
+    return dask.array.asarray(companion, chunks=chunks).rechunk(chunks)
 
 
 def lazy_thresholds(masks: Any, tone: Any) -> Any:
     """Tile masks over the tone's planes, chunk by chunk and in phase."""
     if is_lazy(masks) or masks.shape == tone.shape:
-        return chunked_like(masks, tone)
+        return chunked_like(masks, tone, tone.ndim - 2)
     distinct = masks[tuple(slice(None) if step else slice(1) for step in masks.strides[:-2])]  # undoes broadcasting
     meta = np.empty((0,) * tone.ndim, masks.dtype)
     return dask.array.map_blocks(partial(_tile_block, distinct), chunks=tone.chunks, dtype=masks.dtype, meta=meta)

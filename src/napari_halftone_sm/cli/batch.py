@@ -1,6 +1,5 @@
 """Running one job over many files, for the command line and the widgets alike."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -19,7 +18,7 @@ from ..core.progress import Progress, Report, part_of
 from ..files import streams, writing
 from ..files.guard import Guard
 from ..files.picture import Picture
-from .paths import STANDARD, Typed, pairs, shown
+from .paths import STANDARD, Typed, check_free, pairs, shown
 
 CONNECT_SECONDS = 10
 
@@ -119,7 +118,7 @@ def _show(report: Report, name: str, progress: Progress) -> None:
 
 def _process(batch: Batch, source: Path, target: Path, job: Job, guard: Guard, report: Report) -> str:
     targets = [target, *(target.with_stem(f"{target.stem}-{role}") for role in job.roles[1:])]
-    _check_free(targets, batch.force, guard)
+    check_free(targets, batch.force, guard)
     report(Progress(0.0, "reading"))
     chunk = batch.reading.get("chunk") or (CHUNK if batch.scheduler else None)
     picture = read(sys.stdin.buffer if source == STANDARD else source, **{**batch.reading, "chunk": chunk})
@@ -155,7 +154,7 @@ def _write_results(
     outputs = list(zip(targets, product.results, settings, strict=True))
     with warnings.catch_warnings(action="ignore"):  # writing says it all again
         paths = [path for target, result, options in outputs for path in output_paths(target, result.data, **options)]
-    _check_free(paths, batch.force, guard)
+    check_free(paths, batch.force, guard)
     targets[0].parent.mkdir(parents=True, exist_ok=True)
     for number, (target, result, options) in enumerate(outputs):
         write(target, result.data, progress=part_of(report, number, len(outputs)), **options)
@@ -172,14 +171,6 @@ def _settings(batch: Batch, picture: Picture, result: Result, is_first: bool) ->
             if (values := getattr(picture, name)) is not None and len(values) == axes:
                 settings[name] = values
     return settings | dict(result.writing)
-
-
-def _check_free(paths: list[Path], force: bool, guard: Guard) -> None:
-    for path in paths:
-        if path != STANDARD:
-            guard.check(path)
-        if os.path.lexists(path) and not force:
-            raise ValueError(f"{path} exists: add --force to replace it.")
 
 
 def _cluster(address: str | None) -> AbstractContextManager[Any]:

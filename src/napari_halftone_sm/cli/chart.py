@@ -1,6 +1,5 @@
 """``napari-halftone chart``, which has no input and so is no batch."""
 
-import inspect
 import os
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +14,7 @@ from ..core.devices.grids import as_grid
 from ..files.presets import find_preset
 from ..files.record import make_record
 from .commands import FILES, PresetName
-from .flags import flag_of, parameter
+from .flags import flag_of, parameter, with_parameters
 from .terminal import terminal
 from .values import READERS
 
@@ -62,7 +61,4 @@ def _parsed(name: str, value: Any) -> Any:
 
 def add_to(app: typer.Typer) -> None:
     flags = map(flag_of, (*OWN.values(), *OF_METHODS.values(), FILES["force"], FILES["compression"]))
-    signature = inspect.Signature([parameter("output", Output), parameter("preset", PresetName, None), *flags])
-    chart.__signature__ = signature  # type: ignore[attr-defined]
-    chart.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
-    app.command()(chart)
+    app.command()(with_parameters(chart, [parameter("output", Output), parameter("preset", PresetName, None), *flags]))

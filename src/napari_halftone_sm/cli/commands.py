@@ -20,7 +20,7 @@ from ..core.progress import Progress, Report, silent
 from ..files.picture import Picture
 from ..files.presets import find_preset
 from .batch import Batch, Finished, Job, run_batch
-from .flags import flag_of, parameter
+from .flags import flag_of, parameter, with_parameters
 from .terminal import terminal
 from .values import READERS
 
@@ -116,16 +116,9 @@ def _callback(command: Command) -> Callable[..., None]:
             raise typer.Exit(2)
 
     fixed = {"context": typer.Context, "inputs": Inputs, "output": Output}
-    signature = inspect.Signature(
-        [
-            *(parameter(name, annotation) for name, annotation in fixed.items()),
-            parameter("preset", PresetName, None),
-            *map(flag_of, {**command.options, **files}.values()),
-        ]
-    )
-    callback.__signature__ = signature  # type: ignore[attr-defined]
-    callback.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
-    return callback
+    first = [parameter(name, annotation) for name, annotation in fixed.items()]
+    options = map(flag_of, {**command.options, **files}.values())
+    return with_parameters(callback, [*first, parameter("preset", PresetName, None), *options])
 
 
 def _batch(inputs: list[str], output: str, flags: dict[str, Any], preset: str | None) -> Batch:

@@ -1,7 +1,6 @@
 """What the commands share that make one output from all their inputs, and so are no batches."""
 
 import inspect
-import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -13,7 +12,8 @@ from ..api.declarations import Declared
 from ..api.write import output_paths, write
 from ..files.guard import Guard
 from .commands import FILES
-from .flags import flag_of, parameter
+from .flags import flag_of, parameter, with_parameters
+from .paths import check_free
 
 Output = Annotated[str, typer.Option("--output", "-o", help="The file to write, or -.", rich_help_panel="Files")]
 
@@ -23,10 +23,7 @@ def add_command(
 ) -> None:
     """``function`` takes its first argument, ``output``, ``force``, ``format`` and the options."""
     flags = map(flag_of, (*options, FILES["force"], FILES["format"]._replace(default=format)))
-    signature = inspect.Signature([first, parameter("output", Output), *flags])
-    function.__signature__ = signature  # type: ignore[attr-defined]
-    function.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
-    app.command()(function)
+    app.command()(with_parameters(function, [first, parameter("output", Output), *flags]))
 
 
 def deliver(inputs: Sequence[Path], data: Any, *, output: str, force: bool, format: str, **options: Any) -> str:
@@ -36,11 +33,8 @@ def deliver(inputs: Sequence[Path], data: Any, *, output: str, force: bool, form
             raise ValueError("Standard output is a terminal: pipe it into a program, or give -o a file.")
         write(sys.stdout.buffer, data, format=format, **options)
         return output
-    guard, paths = Guard(inputs), output_paths(output, data, **options)
-    for path in paths:
-        guard.check(path)
-        if os.path.lexists(path) and not force:
-            raise ValueError(f"{path} exists: add --force to replace it.")
+    paths = output_paths(output, data, **options)
+    check_free(paths, force, Guard(inputs))
     Path(output).parent.mkdir(parents=True, exist_ok=True)
     write(output, data, **options)
     return str(paths[0]) + f" and {len(paths) - 1} more" * (len(paths) > 1)

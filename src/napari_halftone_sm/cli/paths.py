@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core import checks
 from ..files import reading
+from ..files.guard import Guard
 from ..files.zarr_folders import is_zarr
 
 STANDARD = Path(os.devnull, "-")  # standard input or output; no file can have this path
@@ -39,6 +40,15 @@ def sources_of(inputs: Sequence[Typed]) -> list[Path]:
     if sources.count(STANDARD) > 1:
         raise ValueError("Standard input can be read only once: give - once.")
     return sources
+
+
+def check_free(paths: Sequence[Path], force: bool, guard: Guard) -> None:
+    """Refuse outputs that would harm an input, or replace a file unasked."""
+    for path in paths:
+        if path != STANDARD:
+            guard.check(path)
+        if os.path.lexists(path) and not force:
+            raise ValueError(f"{path} exists: add --force to replace it.")
 
 
 def shown(path: Path) -> str:

@@ -64,15 +64,6 @@ def recorded_gray_levels(record: Mapping[str, Any] | None) -> int:
     return (record or {}).get("options", {}).get("gray_levels", 256)
 
 
-def recorded_levels(record: Mapping[str, Any] | None) -> int:
-    """Return the number of levels or inks of a recorded halftone; 2 for anything else."""
-    options = halftone_options(record)
-    if isinstance(palette := options.get("palette"), Palette):
-        return len(palette)
-    levels = options.get("levels", 2)
-    return len(levels) if np.ndim(levels) else levels
-
-
 def encode(notes: Notes) -> str:
     """Return the JSON, in the earliest format that can say it, so that older releases read as much as they can."""
     fields = dict(notes.record or {})
