@@ -11,10 +11,12 @@ from ..api.read import read
 from ..api.step_chart import METHODS, method_options, step_chart
 from ..api.write import write
 from ..core.devices.grids import as_grid
+from ..files.guard import Guard
 from ..files.presets import find_preset
 from ..files.record import make_record
 from .commands import FILES, PresetName
 from .flags import flag_of, parameter, with_parameters
+from .paths import check_free
 from .terminal import terminal
 from .values import READERS
 
@@ -39,8 +41,9 @@ def chart(output: Path, force: bool, compression: str, method: str, preset: str 
         raise ValueError(f"--{unused[0].replace('_', '-')} is not an option of --method {method}.")
     if saved is not None and method in METHODS:
         options = {name: value for name, value in saved.options.items() if name in method_options(method)} | options
-    if os.path.lexists(output) and not force:
-        raise ValueError(f"{output} exists: add --force to replace it.")
+    named = [preset, *(value for name, value in values.items() if OF_METHODS[name].option.kind in READERS)]
+    inputs = [each for each in named if isinstance(each, str) and os.path.exists(each)]  # noqa: PTH110
+    check_free([output], force, Guard(inputs))
     if method in METHODS:
         with terminal() as (report, _):
             picture = step_chart(method, **own, **options, progress=report)
