@@ -1,6 +1,8 @@
 """What other programs hand over: floats off their scale, Pillow's modes, spare axes and arrays that open files."""
 
 import re
+import sys
+import types
 import warnings
 from pathlib import Path
 
@@ -190,6 +192,12 @@ class TestMasks:
         ht.write(tmp_path / "mask.png", ht.bayer_matrix(8).astype("u1"))
         with pytest.warns(UserWarning, match="taken for ranks"):
             np.testing.assert_array_equal(ht.dither(GRAYS, ht.read(tmp_path / "mask.png")), ht.dither(GRAYS))
+
+
+@pytest.mark.parametrize("module", ["dask.array", "PIL.Image"])
+def test_a_library_that_another_thread_is_still_importing_does_no_harm(module, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, types.ModuleType(module))
+    np.testing.assert_allclose(ht.to_gray(GRAYS), GRAYS / 255, atol=1e-6)
 
 
 class File:

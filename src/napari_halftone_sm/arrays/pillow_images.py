@@ -11,7 +11,7 @@ RINGING = 64  # how far a resized float image may pass 0 and 255
 
 
 def is_pillow_image(value: Any) -> bool:
-    return "PIL.Image" in sys.modules and isinstance(value, sys.modules["PIL.Image"].Image)
+    return isinstance(value, getattr(sys.modules.get("PIL.Image"), "Image", ()))
 
 
 def pillow_pixels(image: Any) -> np.ndarray:

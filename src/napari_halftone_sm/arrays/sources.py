@@ -24,7 +24,8 @@ class Shown(NamedTuple):
 
 
 def is_lazy(data: Any) -> bool:
-    return "dask.array" in sys.modules and isinstance(data, sys.modules["dask.array"].Array)
+    # Another thread may be halfway through importing it, as on a new worker.
+    return isinstance(data, getattr(sys.modules.get("dask.array"), "Array", ()))
 
 
 def result_kind(value: Any) -> str | None:
